@@ -1,0 +1,70 @@
+/** What one simulated run is given, and what it gives back. Times are nanoseconds and sizes are bytes. */
+import type { Hardware } from '../kernel-sim/machine/hardware.js';
+import type { LatencyRecord } from '../loadgen/latency.js';
+import type { MonitorKind, ServerOptions } from '../servers/options.js';
+
+/** A server under load from closed-loop clients. */
+export interface LoadWorkload extends ServerOptions {
+  readonly benchmark?: undefined;
+  readonly machine: Hardware;
+  readonly clients: number;
+  /** Requests per connection; may be Infinity. */
+  readonly sessionLength: number;
+  readonly think: number;
+  readonly document: number;
+  readonly documents: number;
+  /** Measure exactly this many responses, or for this long, whichever ends first. With neither, stop at `precision`. */
+  readonly requests?: number;
+  readonly duration?: number;
+  /** Discard this much time at the start. Without it, the end of warm-up is detected. */
+  readonly warmup?: number;
+  /** The half-width of a run's 95% confidence interval to stop at, as a share of its throughput. */
+  readonly precision: number;
+}
+
+export const SWITCH_KINDS = ['lwc', 'process', 'kernel-thread', 'user-thread'] as const;
+export const MONITORED_CALLS = ['open', 'read', 'write'] as const;
+
+/** A program timed on the simulated kernel. */
+export type Microbenchmark = { readonly machine: Hardware } & (
+  | { readonly benchmark: 'switch'; readonly between: (typeof SWITCH_KINDS)[number] }
+  | { readonly benchmark: 'create'; readonly dirtyPages: number; readonly memory: number }
+  | {
+      readonly benchmark: 'monitored-call';
+      readonly monitor: MonitorKind;
+      readonly call: (typeof MONITORED_CALLS)[number];
+      /** Bytes in each read or write. */
+      readonly transfer: number;
+      readonly calls: number;
+      /** Components in the file's path. The program checks each directory on it with `stat` before it opens. */
+      readonly pathDepth: number;
+    }
+);
+
+export type Workload = LoadWorkload | Microbenchmark;
+
+export interface LoadRun {
+  /** Responses per simulated second. */
+  readonly throughput: number;
+  /** Length of the measured window. */
+  readonly window: number;
+  /** Correct responses in the window. */
+  readonly requests: number;
+  /** Correct responses in the whole run, warm-up included: the measure of simulation speed. */
+  readonly simulatedRequests: number;
+  readonly errors: { refused: number; reset: number; timedOut: number; badResponse: number };
+  /** Clients that never got a response, because no worker was free for them. */
+  readonly starvedClients: number;
+  readonly latency: LatencyRecord;
+  /** Shares of the window, 0 to 1. `cpu` is over all cores and includes the interrupt thread. */
+  readonly utilization: { cpu: number; interrupt: number; link: number; disk: number; vmLock: number };
+  /** False if the run hit its cap before it reached `precision`. */
+  readonly converged: boolean;
+  readonly fingerprint: string;
+}
+
+export interface MicrobenchmarkRun {
+  /** Time for one switch, for one context's life, or for all the monitored calls. */
+  readonly time: number;
+  readonly fingerprint: string;
+}

@@ -1,0 +1,104 @@
+/** What the hardware and the kernel cost: the paper's Dell R410 under FreeBSD 11. */
+import { MICROSECOND as US, MILLISECOND as MS, SECOND } from '../engine/simulation.js';
+import { assumed, fitted, paper, sourced } from './parameter.js';
+
+const KIB = 1024;
+const MIB = KIB * KIB;
+const TYPICAL = 'typical of a 2.66 GHz core; too small a share of any result to be fitted';
+const FREEBSD = 'FreeBSD 11 default';
+
+const scheduling = {
+  syscall: assumed(200, 'ns', 'entering and leaving the kernel', 'about 500 cycles'),
+  wakeup: assumed(1 * US, 'ns', 'making a sleeping thread runnable, paid by the waker', TYPICAL),
+  contextSwitch: fitted([0.5 * US, 6 * US], 'ns', 'putting another thread on a core'),
+  addressSpaceSwitch: paper(130, 'ns', 'extra cost of a switch between processes', 'switch table: 4.25 less 4.12 µs'),
+  userContext: paper(855, 'ns', 'one getcontext or setcontext call, all told', 'switch table: half of 1.71 µs'),
+  semaphore: assumed(300, 'ns', 'one wait or post on a semaphore', TYPICAL),
+  signalDelivery: assumed(2 * US, 'ns', 'running a signal handler and returning from it', TYPICAL),
+  timeSlice: sourced(94 * MS, 'ns', 'time slice on a lightly loaded core', FREEBSD, [10 * US, Infinity]),
+  shortestTimeSlice: sourced(16 * MS, 'ns', 'time slice under load', FREEBSD, [10 * US, Infinity]),
+  workJitter: assumed(0.2, 'ratio', 'program work varies evenly by this share either way', 'avoids lock-step', [0, 1]),
+  threadCreate: assumed(20 * US, 'ns', 'creating a thread', 'paid only at start-up'),
+  forkProcess: fitted([30 * US, 600 * US], 'ns', "the parent's work in fork, less copying memory and descriptors"),
+  processExit: assumed(100 * US, 'ns', 'ending a process, less freeing its memory', 'of the order of a fork'),
+};
+
+const memory = {
+  vmspaceCreate: fitted([5 * US, 70 * US], 'ns', 'setting up an address space, in fork or lwCreate'),
+  vmspaceDestroy: assumed(10 * US, 'ns', 'tearing down an address space', 'a fraction of setting one up'),
+  mapEntryCopy: fitted([0.3 * US, 3 * US], 'ns', 'copying one map entry and its page tables'),
+  mapEntryFree: assumed(300, 'ns', 'freeing one map entry', 'a fraction of copying one'),
+  pageFault: fitted([1 * US, 5 * US], 'ns', 'a fault that fills or copies a page, and freeing that page later'),
+  faultLockShare: fitted([0.05, 0.8], 'ratio', 'share of a page fault spent under the global VM lock'),
+  mapLockShare: fitted([0.02, 0.8], 'ratio', 'share of copying a map spent under the global VM lock'),
+  mmap: assumed(3 * US, 'ns', 'adding or removing one mapping', TYPICAL),
+  tlbShootdown: fitted([0.3 * US, 10 * US], 'ns', 'interrupting other cores when a threaded process unmaps memory'),
+  copyByte: fitted([0.08, 0.6], 'ns/B', 'copying between the kernel and a program'),
+};
+
+const caches = {
+  pcids: paper(4096, 'count', 'TLB tags on each core; one is reserved', 'implementation section', [2, Infinity]),
+  tlbSpaces: assumed(8, 'count', 'address spaces that stay warm on a core', '512 TLB entries, 64 hot pages each'),
+  tlbRefill: fitted([0.5 * US, 15 * US], 'ns', "refilling a core's TLB and private caches for a cold address space"),
+  lastLevelCache: sourced(12 * MIB, 'B', 'L3 cache of one socket', 'Xeon X5650 specification'),
+  memoryLatency: sourced(86, 'ns', 'a miss in the L3 cache', 'Xeon X5650: mean of 67 ns local and 105 ns remote'),
+  memoryParallelism: assumed(10, 'count', 'misses that overlap in a bulk copy', 'line fill buffers', [1, Infinity]),
+  connectionFootprint: fitted([1 * KIB, 8 * KIB], 'B', 'cache that the state of one open connection fills'),
+  connectionMisses: fitted([15, 200], 'count', 'dependent misses to receive a segment on an uncached connection'),
+  contextMisses: fitted([30, 1500], 'count', 'dependent misses to enter an uncached address space'),
+};
+
+const contexts = {
+  lwcSwitch: paper(2010, 'ns', 'one lwSwitch, all told', 'switch table: 2.01 µs'),
+  lwcTrap: fitted([0.2 * US, 4 * US], 'ns', 'packing a trapped call for the parent, on top of the switch'),
+  lwcSyscall: assumed(200, 'ns', "taking on another context's resources for one call", TYPICAL),
+  lwcOverlay: assumed(2 * US, 'ns', 'one overlaid range, less its map entries', 'of the order of mmap'),
+};
+
+const files = {
+  descriptorCopy: assumed(20, 'ns', 'copying one descriptor to another table', TYPICAL),
+  pathComponent: fitted([0.2 * US, 3 * US], 'ns', 'looking up one component of a path'),
+  fileOpen: assumed(1 * US, 'ns', 'opening a file once it is found', TYPICAL),
+  fileClose: assumed(500, 'ns', 'closing a descriptor', TYPICAL),
+  fileRead: fitted([0.2 * US, 4 * US], 'ns', 'reading a cached file, less the copy'),
+  fileWrite: fitted([0.4 * US, 6 * US], 'ns', 'writing a file, less the copy'),
+  fileWriteByte: fitted([0.1, 1], 'ns/B', 'copying into a file'),
+  pipeTransfer: fitted([0.5 * US, 6 * US], 'ns', 'one read or write on a pipe, less the copy'),
+  descriptorPass: fitted([0.5 * US, 30 * US], 'ns', 'sending or receiving a descriptor over a pipe'),
+  pipeBuffer: sourced(64 * KIB, 'B', 'capacity of a pipe', 'FreeBSD big pipe size', [8 * KIB, Infinity]),
+  poll: assumed(1 * US, 'ns', 'one call of poll or kevent', TYPICAL),
+  pollEvent: assumed(300, 'ns', 'registering or collecting one event', TYPICAL),
+};
+
+const disk = {
+  diskSeek: assumed(8.5 * MS, 'ns', 'mean seek', 'usual for a 3.5-inch, 7,200 rpm disk'),
+  diskRotation: sourced(60 * SECOND / 7200, 'ns', 'one turn of the platter', 'Seagate ST31000424SS: 7,200 rpm'),
+  diskRate: sourced(140e6, 'B/s', 'transfer rate', "data sheet of the disk's SATA sibling", [1e3, Infinity]),
+};
+
+const network = {
+  interruptDelay: sourced(18 * US, 'ns', 'how long the card holds back a receive interrupt', 'bce driver default'),
+  interruptFrames: sourced(6, 'count', 'frames that raise an interrupt at once', 'bce driver default', [1, Infinity]),
+  packetReceive: fitted([2 * US, 10 * US], 'ns', "the interrupt thread's work for a segment with data"),
+  ackReceive: assumed(500, 'ns', "the interrupt thread's work for a bare acknowledgement", 'the TCP fast path'),
+  tcpConnect: fitted([4 * US, 40 * US], 'ns', "the interrupt thread's work for a handshake"),
+  tcpClose: assumed(4 * US, 'ns', "the interrupt thread's work for a FIN or a reset", 'like a segment with data'),
+  packetSend: assumed(3 * US, 'ns', 'building one segment and handing it to the card', TYPICAL),
+  socketCall: assumed(1 * US, 'ns', 'one call on a socket, less copies and segments', TYPICAL),
+  accept: assumed(4 * US, 'ns', 'turning a queued connection into a descriptor', TYPICAL),
+  somaxconn: assumed(
+    4096,
+    'count',
+    'cap on every accept queue',
+    "FreeBSD's default of 128 turns away much of the paper's load, so its authors presumably raised it",
+    [1, Infinity],
+  ),
+  synRetry: sourced(3 * SECOND, 'ns', 'first wait before a dropped SYN is sent again', FREEBSD, [1 * MS, Infinity]),
+  initialWindow: sourced(10, 'count', 'first congestion window, in segments', FREEBSD, [2, Infinity]),
+  socketBuffer: sourced(64 * KIB, 'B', 'send and receive buffer of a socket', 'FreeBSD 11 default receive space', [
+    8 * KIB,
+    Infinity,
+  ]),
+};
+
+export const MACHINE_PARAMETERS = { ...scheduling, ...memory, ...caches, ...contexts, ...files, ...disk, ...network };

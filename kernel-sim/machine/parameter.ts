@@ -1,0 +1,35 @@
+/** Base units. `count` need not be whole where it is an average. */
+export type Unit = 'ns' | 'ns/B' | 'B' | 'B/s' | 'count' | 'ratio';
+
+/** Where a value comes from. */
+export type Label = 'paper' | 'sourced' | 'fitted' | 'assumed';
+
+/** One number that describes the machine or a program. */
+export interface Parameter {
+  readonly value: number;
+  readonly unit: Unit;
+  readonly meaning: string;
+  readonly label: Label;
+  /** The document, the reasoning, or the rows that it was fitted to. */
+  readonly source: string;
+  /** The values that the model can run with, if narrower than zero and up. */
+  readonly limits?: readonly [min: number, max: number];
+  /** Fitted parameters only: the physically plausible range. Calibration starts from its geometric middle. */
+  readonly bounds?: readonly [min: number, max: number];
+}
+
+type Declare = (value: number, unit: Unit, meaning: string, source: string, limits?: Parameter['limits']) => Parameter;
+
+const labelled =
+  (label: Label): Declare =>
+  (value, unit, meaning, source, limits) => ({ value, unit, meaning, label, source, ...(limits && { limits }) });
+
+export const paper = labelled('paper');
+export const sourced = labelled('sourced');
+export const assumed = labelled('assumed');
+
+/** A parameter whose value and source come from calibration. */
+export function fitted(bounds: readonly [number, number], unit: Unit, meaning: string): Parameter {
+  const limits = unit === 'ratio' ? ([0, 1] as const) : undefined;
+  return { ...labelled('fitted')(Math.sqrt(bounds[0] * bounds[1]), unit, meaning, 'not calibrated', limits), bounds };
+}

@@ -1,0 +1,29 @@
+/** The profile: every number that the model runs on, each with its unit and its source. */
+import FITTED from './fitted.json' with { type: 'json' };
+import { MACHINE_PARAMETERS } from './machine-parameters.js';
+import type { Parameter } from './parameter.js';
+import { FOOTPRINT_PARAMETERS, WORK_PARAMETERS } from './program-parameters.js';
+
+const DECLARED = { ...MACHINE_PARAMETERS, ...WORK_PARAMETERS, ...FOOTPRINT_PARAMETERS };
+
+export type ParameterName = keyof typeof DECLARED;
+export type Work = keyof typeof WORK_PARAMETERS;
+export type Profile = Readonly<Record<ParameterName, Parameter>>;
+/** A profile's values alone, in base units. */
+export type Costs = Readonly<Record<ParameterName, number>>;
+export type Footprint = Pick<Costs, keyof typeof FOOTPRINT_PARAMETERS>;
+
+export const PARAMETER_NAMES = Object.keys(DECLARED) as readonly ParameterName[];
+
+function byName<T>(entry: (name: ParameterName) => T): Record<ParameterName, T> {
+  return Object.fromEntries(PARAMETER_NAMES.map((name) => [name, entry(name)])) as Record<ParameterName, T>;
+}
+
+const calibrated = (FITTED as { parameters?: Record<string, { value: number; source: string }> }).parameters ?? {};
+
+/** The paper's machine: the declared parameters, with the output of `lwclab calibrate paper` for the fitted ones. */
+export const PAPER_PROFILE: Profile = byName((name) => ({ ...DECLARED[name], ...calibrated[name] }));
+
+export function costsOf(profile: Profile, overrides: Partial<Costs> = {}): Costs {
+  return byName((name) => overrides[name] ?? profile[name].value);
+}

@@ -1,0 +1,43 @@
+/** What programs cost between system calls, and how much memory they have and touch. */
+import { MICROSECOND as US, MILLISECOND as MS } from '../engine/simulation.js';
+import { assumed, fitted, sourced } from './parameter.js';
+
+/** The work that a program may name in `sys.compute`. */
+export const WORK_PARAMETERS = {
+  apacheRequest: fitted([30 * US, 300 * US], 'ns', "Apache's own work for a request"),
+  apacheConnection: fitted([20 * US, 400 * US], 'ns', "Apache's own work for a connection"),
+  apacheChildInit: fitted([0.2 * MS, 4 * MS], 'ns', 'start-up of a new Apache child'),
+  apacheTlsFilter: fitted([5 * US, 200 * US], 'ns', "mod_ssl's work for a request, less the cipher"),
+  nginxRequest: fitted([6 * US, 60 * US], 'ns', "nginx's own work for a request"),
+  nginxAccept: fitted([3 * US, 80 * US], 'ns', 'setting up a connection while holding the accept mutex'),
+  tlsRecord: fitted([1 * US, 15 * US], 'ns', 'sealing or opening one TLS record, less its bytes'),
+  tlsByte: assumed(1.5, 'ns/B', 'AES-256-GCM', 'about 4 cycles a byte with AES-NI on Westmere'),
+  tlsKeyExchange: assumed(600 * US, 'ns', 'ECDHE on P-256 and the rest of a handshake', 'OpenSSL 1.0.2 on Westmere'),
+  rsaSign: fitted([5 * MS, 40 * MS], 'ns', 'one RSA-4096 signature'),
+  rsaSignPortable: fitted([15 * MS, 100 * MS], 'ns', 'one RSA-4096 signature in an OpenSSL built without assembly'),
+  monitorCheck: assumed(200, 'ns', "matching a call against a monitor's policy", 'a few string comparisons'),
+  phpCompileFile: fitted([30 * US, 1 * MS], 'ns', 'compiling one PHP source file'),
+  phpStartup: fitted([0.5 * MS, 12 * MS], 'ns', 'starting the PHP framework, before it looks at the request'),
+  phpRequest: fitted([0.5 * MS, 12 * MS], 'ns', 'routing and rendering one PHP request'),
+  phpCleanup: assumed(300 * US, 'ns', "freeing a PHP request's objects", 'a few percent of a request'),
+};
+
+const COUNTED = 'counted in Debian builds on Linux';
+const ENTRIES = [8, 10_000] as const;
+const PAGES = [0, 10_000] as const;
+
+/** The shape of each program's memory. A server is handed these as part of its configuration. */
+export const FOOTPRINT_PARAMETERS = {
+  smallProgramMapEntries: assumed(25, 'count', 'map entries of a microbenchmark', 'the paper says a few tens', ENTRIES),
+  apacheMapEntries: sourced(91, 'count', 'map entries of an Apache child', COUNTED, ENTRIES),
+  apacheSessionPages: sourced(154, 'count', 'pages that a new Apache child touches in a session', COUNTED, PAGES),
+  nginxMapEntries: sourced(70, 'count', 'map entries of an nginx worker', COUNTED, ENTRIES),
+  nginxSessionPages: sourced(18, 'count', 'pages that an nginx session dirties', COUNTED, PAGES),
+  tlsMapEntries: sourced(20, 'count', 'map entries that TLS adds', `${COUNTED}: 111 less 91`, PAGES),
+  tlsSessionPages: sourced(58, 'count', 'pages that TLS adds to a session', `${COUNTED}: 51 to 65`, PAGES),
+  phpMapEntries: sourced(273, 'count', 'map entries of a PHP-FPM child', COUNTED, ENTRIES),
+  phpStartupPages: assumed(200, 'count', 'pages that starting the framework dirties', 'as for a request', PAGES),
+  phpRequestPages: assumed(200, 'count', 'pages that a PHP request dirties', `66 to 659 were ${COUNTED}`, PAGES),
+  phpSourceFiles: assumed(150, 'count', 'source files that a PHP request loads', 'a Zend MVC skeleton', [0, 2000]),
+  phpLateFileShare: fitted([0.05, 0.8], 'ratio', 'share of those files that is loaded only after start-up'),
+};

@@ -1,0 +1,52 @@
+import { build, decodeFromCompressedBase64, encodeIntoCompressedBase64, type Histogram } from 'hdr-histogram-js';
+import { MILLISECOND, type Nanoseconds } from '../kernel-sim/engine/simulation.js';
+
+/** The latencies of one run as plain data, which can cross threads and be merged. */
+export interface LatencyRecord {
+  readonly histogram: string;
+  readonly sum: Nanoseconds;
+  readonly max: Nanoseconds;
+}
+
+export interface LatencySummary {
+  readonly mean: number;
+  readonly p50: number;
+  readonly p90: number;
+  readonly p99: number;
+  readonly max: number;
+}
+
+const emptyHistogram = (): Histogram => build({ numberOfSignificantValueDigits: 3, autoResize: true });
+
+/** Collects latencies. Percentiles are good to three digits; the mean and the maximum are exact. */
+export class LatencyRecorder {
+  private readonly histogram = emptyHistogram();
+  private sum = 0;
+  private max = 0;
+
+  add(latency: Nanoseconds): void {
+    this.histogram.recordValue(latency);
+    this.sum += latency;
+    if (latency > this.max) this.max = latency;
+  }
+
+  record(): LatencyRecord {
+    return { histogram: encodeIntoCompressedBase64(this.histogram), sum: this.sum, max: this.max };
+  }
+}
+
+/** Merges runs into one summary, in milliseconds. */
+export function summarizeLatencyMs(records: readonly LatencyRecord[]): LatencySummary {
+  const merged = emptyHistogram();
+  for (const record of records) merged.add(decodeFromCompressedBase64(record.histogram));
+  const max = Math.max(...records.map((record) => record.max));
+  const sum = records.reduce((total, record) => total + record.sum, 0);
+  const percentile = (rank: number): number => Math.min(merged.getValueAtPercentile(rank), max) / MILLISECOND;
+  return {
+    mean: sum / merged.totalCount / MILLISECOND,
+    p50: percentile(50),
+    p90: percentile(90),
+    p99: percentile(99),
+    max: max / MILLISECOND,
+  };
+}
