@@ -1,0 +1,5 @@
+/** Brings a checkout to where it can run, and does nothing if it is there. */
+import { buildIfStale } from './build.js';
+import { installIfMissing } from './install.js';
+
+if (!installIfMissing() || !buildIfStale()) process.exit(1);

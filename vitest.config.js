@@ -1,0 +1,22 @@
+import { defaultExclude, defineConfig } from 'vitest/config';
+
+// Worker threads and child processes load dist/, so these tests first bring it up to date.
+const NEED_A_BUILD = ['cli/**/*.test.ts', 'experiments/pool.test.ts'];
+// Only a guard against hangs: no test asserts on wall time.
+const timeouts = { testTimeout: 180_000, hookTimeout: 180_000 };
+
+export default defineConfig({
+  test: {
+    projects: [
+      {
+        test: {
+          name: 'source',
+          include: ['**/*.test.ts'],
+          exclude: [...defaultExclude, 'dist/**', ...NEED_A_BUILD],
+          ...timeouts,
+        },
+      },
+      { test: { name: 'built', include: NEED_A_BUILD, globalSetup: 'scripts/test-setup.js', ...timeouts } },
+    ],
+  },
+});
