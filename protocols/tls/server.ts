@@ -1,0 +1,157 @@
+/**
+ * The server's end of a minimal TLS 1.2: full handshakes with ECDHE-RSA-AES256-GCM-SHA384, and no renegotiation.
+ * It never sees the private key, so the key can live in another context.
+ * Laboratory code: it has had no security review, and must not protect anything of value.
+ */
+import { concat, copy } from '../bytes.js';
+import { Alert, FATAL, TlsFailure, WARNING } from './alert.js';
+import type { TlsCrypto } from './crypto.js';
+import type { Cursor } from './cursor.js';
+import { Handshake } from './handshake.js';
+import {
+  encodeCertificate,
+  encodeServerHello,
+  encodeServerKeyExchange,
+  MessageType,
+  parseClientHello,
+  parseClientKeyExchange,
+  RANDOM_BYTES,
+  SERVER_HELLO_DONE,
+} from './messages.js';
+import { RecordLayer } from './record-layer.js';
+import { ContentType, recordLength } from './record.js';
+
+/** The bytes of an event are the caller's to keep. */
+export type TlsEvent =
+  | { type: 'none' }
+  /** Sign `message` with the private key, and pass the signature to `signed`. */
+  | { type: 'sign'; message: Uint8Array }
+  | { type: 'send'; bytes: Uint8Array }
+  | { type: 'data'; bytes: Uint8Array }
+  /** The peer has said goodbye or given up, or an error has already ended the connection. */
+  | { type: 'closed' }
+  /** Send the `alert` record, and close. */
+  | { type: 'error'; alert: Uint8Array; reason: string };
+
+const NONE: TlsEvent = { type: 'none' };
+const CLOSED: TlsEvent = { type: 'closed' };
+
+type Awaiting =
+  'ClientHello' | 'signature' | 'ClientKeyExchange' | 'ChangeCipherSpec' | 'Finished' | 'data' | 'nothing';
+
+export class TlsServer {
+  /** Whether the handshake has completed. It stays true after the connection ends. */
+  established = false;
+  masterSecret: Uint8Array | undefined = undefined;
+
+  private awaiting: Awaiting = 'ClientHello';
+  private readonly records = new RecordLayer();
+  /** Dropped once established, which keeps an idle connection small. */
+  private handshake: Handshake | undefined;
+  private extensions: Uint8Array[] = [];
+
+  /** `certificate` is DER. It is not copied, and must not change until `signed` has returned. */
+  constructor(
+    private readonly crypto: TlsCrypto,
+    private readonly certificate: Uint8Array,
+  ) {
+    this.handshake = new Handshake('server', crypto, this.records);
+  }
+
+  /** Takes exactly one whole record. Anything else is an 'error', which also gives the alert for a malformed one. */
+  receive(bytes: Uint8Array, start: number, end: number): TlsEvent {
+    if (this.awaiting === 'nothing') return CLOSED;
+    try {
+      if (end === start || recordLength(bytes, start, end) !== end - start) {
+        throw new TlsFailure(Alert.decodeError, 'the bytes are not one TLS record');
+      }
+      return this.onRecord(bytes[start]!, this.records.read(bytes, start, end));
+    } catch (error) {
+      if (!(error instanceof TlsFailure)) throw error;
+      this.awaiting = 'nothing';
+      return { type: 'error', alert: this.alert(FATAL, error.alert), reason: error.message };
+    }
+  }
+
+  /** Answers a 'sign' event. Returns the records from ServerHello to ServerHelloDone. */
+  signed(signature: Uint8Array): Uint8Array {
+    const { handshake } = this;
+    if (this.awaiting !== 'signature' || !handshake) throw new Error("signed() must follow a 'sign' event");
+    this.awaiting = 'ClientKeyExchange';
+    return concat([
+      handshake.write(encodeServerHello(handshake.serverRandom, this.extensions)),
+      handshake.write(encodeCertificate(this.certificate)),
+      handshake.write(encodeServerKeyExchange(handshake.keyShare.publicKey, signature)),
+      handshake.write(SERVER_HELLO_DONE),
+    ]);
+  }
+
+  /** One record for every 16 KiB of plaintext, or part of it. */
+  seal(plaintext: Uint8Array): Uint8Array {
+    if (!this.established) throw new Error('seal() must wait until the handshake has completed');
+    return this.records.write(ContentType.applicationData, plaintext);
+  }
+
+  closeNotify(): Uint8Array {
+    return this.alert(WARNING, Alert.closeNotify);
+  }
+
+  private alert(level: number, description: number): Uint8Array {
+    return this.records.write(ContentType.alert, Uint8Array.of(level, description));
+  }
+
+  private onRecord(type: number, content: Uint8Array): TlsEvent {
+    const { handshake } = this;
+    if (type === ContentType.applicationData && this.awaiting === 'data') {
+      return content.length === 0 ? NONE : { type: 'data', bytes: copy(content) };
+    }
+    if (type === ContentType.handshake && handshake) {
+      // A message that raises an event ends the client's flight, so a record never raises two.
+      let event = NONE;
+      handshake.read(content, (messageType, body) => {
+        event = this.onMessage(handshake, messageType, body);
+      });
+      return event;
+    }
+    if (type === ContentType.changeCipherSpec && handshake && this.awaiting === 'ChangeCipherSpec') {
+      handshake.readChangeCipherSpec(content);
+      this.awaiting = 'Finished';
+      return NONE;
+    }
+    if (type === ContentType.alert) {
+      if (content.length !== 2) throw new TlsFailure(Alert.decodeError, 'an alert is not two bytes long');
+      if (content[0] === WARNING && content[1] !== Alert.closeNotify) return NONE;
+      this.awaiting = 'nothing';
+      return CLOSED;
+    }
+    throw this.unexpected('record', type);
+  }
+
+  private onMessage(handshake: Handshake, type: number, body: Cursor): TlsEvent {
+    if (type === MessageType.clientHello && this.awaiting === 'ClientHello') {
+      const hello = parseClientHello(body);
+      handshake.clientRandom = hello.random;
+      handshake.serverRandom = this.crypto.random(RANDOM_BYTES);
+      this.extensions = hello.replies;
+      this.awaiting = 'signature';
+      return { type: 'sign', message: handshake.signedParameters(handshake.keyShare.publicKey) };
+    }
+    if (type === MessageType.clientKeyExchange && this.awaiting === 'ClientKeyExchange') {
+      this.masterSecret = handshake.agree(parseClientKeyExchange(body));
+      this.awaiting = 'ChangeCipherSpec';
+      return NONE;
+    }
+    if (type === MessageType.finished && this.awaiting === 'Finished') {
+      handshake.readFinished(body);
+      this.handshake = undefined;
+      this.established = true;
+      this.awaiting = 'data';
+      return { type: 'send', bytes: handshake.writeFinished() };
+    }
+    throw this.unexpected('handshake message', type);
+  }
+
+  private unexpected(what: string, type: number): TlsFailure {
+    return new TlsFailure(Alert.unexpectedMessage, `expected ${this.awaiting}, not a ${what} of type ${String(type)}`);
+  }
+}
