@@ -55,6 +55,11 @@ export function equal(a: Uint8Array, b: Uint8Array): boolean {
   return difference === 0;
 }
 
+/** Compares natively, which beats a loop once the prefix is longer than a few dozen bytes. */
+export function startsWith(bytes: Uint8Array, start: number, end: number, prefix: Uint8Array): boolean {
+  return end - start >= prefix.length && Buffer.compare(bytes.subarray(start, start + prefix.length), prefix) === 0;
+}
+
 /** Reads a big-endian integer of `width` bytes, at most 6. */
 export function readUint(bytes: Uint8Array, at: number, width: number): number {
   let value = 0;

@@ -2,7 +2,7 @@
  * Response heads with the fields, order and sizes of Apache 2.4 and nginx 1.22, and a reader for simulated clients.
  * Dates are fixed, everything is text/html, and every body has a Content-Length: nothing is chunked or interim.
  */
-import { concat, copy, encodeText } from '../bytes.js';
+import { concat, copy, encodeText, startsWith } from '../bytes.js';
 import { statusText } from './status.js';
 import {
   findColon,
@@ -25,7 +25,8 @@ export type Software = 'apache' | 'nginx';
 
 const DATE = 'Date: Wed, 02 Nov 2016 12:00:00 GMT';
 const LAST_MODIFIED = 'Last-Modified: Tue, 01 Nov 2016 12:00:00 GMT';
-const MODIFIED_SECONDS = Date.UTC(2016, 10, 1, 12) / 1000;
+/** The same instant, in the Unix time that both servers put in an ETag. */
+const MODIFIED_SECONDS = 1_478_001_600;
 
 function apacheFields(isFile: boolean, length: number, keepAlive: boolean): string[] {
   const etag = `ETag: "${length.toString(16)}-${(MODIFIED_SECONDS * 1e6).toString(16)}"`;
@@ -77,6 +78,16 @@ export type ResponseProgress = 'incomplete' | 'complete' | 'malformed';
 
 const IN_HEAD = -1;
 
+interface KnownHead {
+  bytes: Uint8Array;
+  status: number;
+  bodyLength: number;
+  keepAlive: boolean;
+}
+
+/** The last closing and keep-alive heads parsed. A run repeats them, and comparing is far cheaper than parsing. */
+const knownHeads: (KnownHead | undefined)[] = [undefined, undefined];
+
 /** Reads the responses to GETs, one at a time. After any answer but 'incomplete' it expects a new response. */
 export class ResponseReader {
   status = 0;
@@ -96,7 +107,7 @@ export class ResponseReader {
         end = bytes.length;
         this.partialHead = undefined;
       }
-      const headEnd = this.parseHead(bytes, start, Math.min(end, start + MAX_HEAD_BYTES));
+      const headEnd = this.readHead(bytes, start, Math.min(end, start + MAX_HEAD_BYTES));
       if (headEnd === INCOMPLETE && end - start < MAX_HEAD_BYTES) {
         this.partialHead = copy(bytes, start, end);
         return 'incomplete';
@@ -113,6 +124,22 @@ export class ResponseReader {
   }
 
   /** Returns the offset after the blank line, INCOMPLETE or MALFORMED. */
+  private readHead(bytes: Uint8Array, start: number, end: number): number {
+    for (const known of knownHeads) {
+      if (known === undefined || !startsWith(bytes, start, end, known.bytes)) continue;
+      this.status = known.status;
+      this.bodyLength = known.bodyLength;
+      this.keepAlive = known.keepAlive;
+      return start + known.bytes.length;
+    }
+    const headEnd = this.parseHead(bytes, start, end);
+    if (headEnd >= 0) {
+      const { status, bodyLength, keepAlive } = this;
+      knownHeads[keepAlive ? 0 : 1] = { bytes: copy(bytes, start, headEnd), status, bodyLength, keepAlive };
+    }
+    return headEnd;
+  }
+
   private parseHead(bytes: Uint8Array, start: number, end: number): number {
     let lineEnd = findLineEnd(bytes, start, end);
     if (lineEnd < 0) return lineEnd;

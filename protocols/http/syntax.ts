@@ -16,7 +16,6 @@ const CR = 0x0d;
 const COMMA = 0x2c;
 const ZERO = 0x30;
 const COLON = 0x3a;
-const DELETE = 0x7f;
 
 /** A table of the letters, the digits and `punctuation`, for `spanEnd`. */
 export function alphanumericAnd(punctuation: string): Uint8Array {
@@ -39,7 +38,9 @@ export function spanEnd(bytes: Uint8Array, start: number, end: number, table: Ui
 export function findLineEnd(bytes: Uint8Array, start: number, end: number): number {
   for (let at = start; at < end; at++) {
     const byte = bytes[at]!;
-    if ((byte >= SPACE && byte !== DELETE) || byte === TAB) continue;
+    // Literals, because V8 reloads a module's constants on every turn of this, the hottest loop.
+    if (byte >= 0x20 && byte !== 0x7f) continue;
+    if (byte === TAB) continue;
     if (byte === LF) return at;
     if (byte !== CR) return MALFORMED;
     if (at + 1 === end) return INCOMPLETE;
