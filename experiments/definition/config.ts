@@ -1,0 +1,24 @@
+/** The settings of one point, in the two shapes that they take: dotted keys for looking up, nested for storing. */
+import type { Value } from '../input/value-types.js';
+
+export type Dotted<T = Value> = Readonly<Record<string, T>>;
+export type Nested<T = Value> = Readonly<Record<string, T | Dotted<T>>>;
+
+export function nest<T>(dotted: Dotted<T>): Nested<T> {
+  const nested: Record<string, T | Dotted<T>> = {};
+  for (const [key, value] of Object.entries(dotted)) {
+    const [group, member] = key.split('.') as [string, string?];
+    nested[group] = member ? { ...(nested[group] as Dotted<T>), [member]: value } : value;
+  }
+  return nested;
+}
+
+export function flatten(config: Nested): Dotted {
+  return Object.fromEntries(
+    Object.entries(config).flatMap(([key, value]) =>
+      typeof value === 'object'
+        ? Object.entries(value).map(([member, inner]) => [`${key}.${member}`, inner])
+        : [[key, value]],
+    ),
+  );
+}

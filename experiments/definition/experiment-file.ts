@@ -1,0 +1,104 @@
+/** Turns a YAML or JSON document into an experiment, or says which line is wrong. */
+import { parse as parsePath } from 'node:path';
+import { z } from 'zod';
+import { assign, benchmarkOf, type Assignment, type Assignments, type Experiment } from './experiment.js';
+import { parseLocated, readLocated, type LocatedDocument } from '../input/document.js';
+import { at, choose, InputError } from '../input/input-error.js';
+import { SETTING_KEYS, settingAt } from './settings.js';
+
+const HEADINGS = ['name', 'title', 'series'];
+const GROUPS = ['machine', 'costs'];
+const TOP_LEVEL_KEYS = [...HEADINGS, ...GROUPS, ...SETTING_KEYS];
+
+const mapping = (error: string): z.ZodType<Record<string, unknown>> => z.record(z.string(), z.unknown(), { error });
+const FILE = mapping('an experiment is a mapping of settings, such as "server: nginx".');
+const SERIES = mapping('series maps names to settings, such as "stock: { server: nginx }".').refine(
+  (series) => Object.keys(series).length > 0,
+  'series is empty. Name at least one, or leave it out.',
+);
+const SETTINGS = mapping('expected a mapping of settings here, such as "{ key: value }".');
+const VALUES = z.union([z.string(), z.array(z.string())], { error: 'expected a value, or a flat list of values.' });
+const LABEL = z.string({ error: 'expected one line of text.' }).regex(/^\P{Cc}{1,120}$/u, {
+  error: 'a name or title is one line of 1 to 120 characters.',
+});
+
+type Path = readonly string[];
+
+function check<T>(schema: z.ZodType<T>, data: unknown, where: string): T {
+  const result = schema.safeParse(data);
+  if (!result.success) throw new InputError(`${where}: ${result.error.issues[0]!.message}`);
+  return result.data;
+}
+
+function readSettings(document: LocatedDocument, path: Path, entries: [string, unknown][]): Assignments {
+  const assignments = new Map<string, Assignment>();
+  const read = (key: string, data: unknown, where: string): void =>
+    assign(assignments, key, check(VALUES, data ?? '', `${where}: ${key}`), where);
+  for (const [key, data] of entries) {
+    const where = document.locate([...path, key]);
+    if (!GROUPS.includes(key.toLowerCase())) read(key, data, where);
+    else {
+      for (const [member, inner] of Object.entries(check(SETTINGS, data, where))) {
+        read(`${key}.${member}`, inner, document.locate([...path, key, member]));
+      }
+    }
+  }
+  return assignments;
+}
+
+function readSeries(document: LocatedDocument, key: string, data: unknown): Map<string, Assignments> {
+  const series = Object.entries(check(SERIES, data, document.locate([key]))).map(([name, own]) => {
+    const where = document.locate([key, name]);
+    const entries = Object.entries(check(SETTINGS, own, where));
+    return [check(LABEL, name, where), readSettings(document, [key, name], entries)] as const;
+  });
+  return new Map(series);
+}
+
+function refuseIdleSettings(experiment: Experiment): void {
+  const benchmark = benchmarkOf(experiment);
+  for (const [key, { where }] of [experiment.settings, ...experiment.series.values()].flatMap((own) => [...own])) {
+    const { appliesTo } = settingAt(key);
+    if (!appliesTo.includes(benchmark)) {
+      throw new InputError(
+        `${where}: ${key} needs "benchmark: ${appliesTo[0]}", but this experiment's is ${benchmark}.`,
+      );
+    }
+  }
+}
+
+function toExperiment(document: LocatedDocument, file: string): Experiment {
+  const headings = new Map<string, [key: string, data: unknown]>();
+  const settings: [string, unknown][] = [];
+  for (const [key, data] of Object.entries(check(FILE, document.data, document.locate([])))) {
+    const heading = key.toLowerCase();
+    const where = document.locate([key]);
+    if (headings.has(heading)) throw new InputError(`${where}: ${heading} is given twice. Keep one.`);
+    if (HEADINGS.includes(heading)) headings.set(heading, [key, data]);
+    else settings.push([key, data]);
+    // A block under an unknown key is more likely a misspelt heading or group than a misspelt setting.
+    if (SETTINGS.safeParse(data).success) at(where, () => choose('setting', key, TOP_LEVEL_KEYS));
+  }
+  const label = (heading: string): string | undefined => {
+    const entry = headings.get(heading);
+    return entry && check(LABEL, entry[1], document.locate([entry[0]]));
+  };
+  const series = headings.get('series');
+  const experiment: Experiment = {
+    name: label('name') ?? parsePath(file).name,
+    title: label('title'),
+    settings: readSettings(document, [], settings),
+    series: series ? readSeries(document, ...series) : new Map(),
+  };
+  refuseIdleSettings(experiment);
+  return experiment;
+}
+
+/** `file` names the text in messages, and names the experiment if it has no name of its own. */
+export function parseExperiment(text: string, file: string): Experiment {
+  return toExperiment(parseLocated(text, file), file);
+}
+
+export function readExperiment(file: string): Experiment {
+  return toExperiment(readLocated(file), file);
+}

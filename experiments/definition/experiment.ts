@@ -1,0 +1,94 @@
+/** An experiment as the user described it, before it is expanded into points. */
+import { nest, type Nested } from './config.js';
+import { at, InputError } from '../input/input-error.js';
+import { writeValue, type Value } from '../input/value-types.js';
+import { settingAt, settingKey, SETTINGS, type Benchmark } from './settings.js';
+
+/** What one setting was given. A list, even of one value, is an axis of the sweep. */
+export interface Assignment {
+  readonly value: Value | readonly Value[];
+  /** A file and line, or a flag. */
+  readonly where: string;
+}
+
+export type Assignments = ReadonlyMap<string, Assignment>;
+
+export interface Experiment {
+  readonly name: string;
+  readonly title?: string;
+  readonly settings: Assignments;
+  /** Each series' own settings, which win over the shared ones. May be empty. */
+  readonly series: ReadonlyMap<string, Assignments>;
+}
+
+/** An experiment in the form of its file. */
+export interface StoredExperiment {
+  readonly name: string;
+  readonly title?: string;
+  readonly [key: string]: unknown;
+}
+
+export const DEFAULT_EXPERIMENT: Experiment = { name: 'run', settings: new Map(), series: new Map() };
+
+export const valuesOf = ({ value }: Assignment): readonly Value[] => (typeof value === 'object' ? value : [value]);
+
+/** Checks what was typed for one setting, and adds it to `assignments`. */
+export function assign(
+  assignments: Map<string, Assignment>,
+  name: string,
+  typed: string | string[],
+  where: string,
+): void {
+  at(where, () => {
+    const key = settingKey(name);
+    const earlier = assignments.get(key);
+    if (earlier)
+      throw new InputError(`${key} is given twice, first at ${earlier.where}. For several values, give a list.`);
+    const texts = [typed].flat().map((text) => text.trim());
+    if (texts.length === 0 || texts.includes('')) throw new InputError(`${key} lacks a value.`);
+    const values = texts.map((text) => settingAt(key).type.parse(text, key));
+    if (new Set(values).size < values.length) throw new InputError(`${key} lists the same value twice.`);
+    assignments.set(key, { value: Array.isArray(typed) ? values : values[0]!, where });
+  });
+}
+
+/** The one kind of benchmark that all of an experiment's points are: their results share a table and a figure. */
+export function benchmarkOf({ settings, series }: Experiment): Benchmark {
+  let benchmark: Value | undefined;
+  for (const own of series.size > 0 ? series.values() : [settings]) {
+    const given = own.get('benchmark') ?? settings.get('benchmark');
+    for (const value of given ? valuesOf(given) : ['load']) {
+      if ((benchmark ??= value) === value) continue;
+      throw new InputError(
+        `${given?.where ?? 'series'}: one experiment cannot mix the benchmarks ${benchmark} and ${value}.`,
+      );
+    }
+  }
+  return benchmark as Benchmark;
+}
+
+function write(assignments: Assignments): Nested<Value | Value[]> {
+  const entries = [...assignments].map(([key, { value }]) => {
+    const writeOne = (one: Value): Value => writeValue(one, settingAt(key).type);
+    return [key, typeof value === 'object' ? value.map(writeOne) : writeOne(value)];
+  });
+  return nest(Object.fromEntries(entries));
+}
+
+/** Adds the default of every setting that applies and was not given. */
+export function withDefaults(experiment: Experiment): Experiment {
+  const benchmark = benchmarkOf(experiment);
+  const settings = new Map(experiment.settings);
+  for (const [key, { appliesTo, default: value }] of Object.entries(SETTINGS)) {
+    if (appliesTo.includes(benchmark) && !settings.has(key))
+      settings.set(key, { value: value!, where: 'the defaults' });
+  }
+  return { ...experiment, settings };
+}
+
+/** Spells an experiment out in full, as a file that gives the same points again. */
+export function storeExperiment(experiment: Experiment): StoredExperiment {
+  const { name, title, settings, series } = withDefaults(experiment);
+  const storedSeries = Object.fromEntries([...series].map(([label, own]) => [label, write(own)]));
+  return { name, ...(title && { title }), ...write(settings), ...(series.size > 0 && { series: storedSeries }) };
+}

@@ -1,0 +1,59 @@
+/** What the command line changes in an experiment. */
+import { PAPER_PROFILE, PARAMETER_NAMES, type Profile } from '../../kernel-sim/machine/profile.js';
+import { assign, benchmarkOf, type Assignment, type Assignments, type Experiment } from './experiment.js';
+import { InputError } from '../input/input-error.js';
+import { settingAt } from './settings.js';
+
+/** Reads `--set key=value` flags, and the flags that are short for one. Commas make a list. */
+export function parseOverrides(
+  sets: readonly string[],
+  shorthands: Record<string, string | undefined> = {},
+): Assignments {
+  const overrides = new Map<string, Assignment>();
+  const add = (key: string, text: string, where: string): void => {
+    const items = text.replace(/^\s*\[(.*)\]\s*$/, '$1').split(',');
+    assign(overrides, key.trim(), items.length > 1 ? items : items[0]!, where);
+  };
+  for (const set of sets) {
+    const [, key, text] = /^([^=]+)=(.*)$/s.exec(set) ?? [];
+    if (key === undefined) throw new InputError(`--set ${set}: expected key=value, such as clients=300.`);
+    add(key, text!, `--set ${set}`);
+  }
+  for (const [key, text] of Object.entries(shorthands)) if (text !== undefined) add(key, text, `--${key} ${text}`);
+  return overrides;
+}
+
+/**
+ * An override replaces the shared setting, and an axis wherever it is. A series keeps a single value that it sets,
+ * since that is what tells it from the others. Overrides for another kind of benchmark are left out.
+ */
+export function applyOverrides(experiment: Experiment, overrides: Assignments): Experiment {
+  const withoutAxes = (own: Assignments): Assignments =>
+    new Map([...own].filter(([key, { value }]) => !(overrides.has(key) && typeof value === 'object')));
+  const series = new Map([...experiment.series].map(([name, own]) => [name, withoutAxes(own)]));
+  const merged = { ...experiment, settings: new Map([...experiment.settings, ...overrides]), series };
+  const benchmark = benchmarkOf(merged);
+  const applicable = (own: Assignments): Assignments =>
+    new Map([...own].filter(([key]) => settingAt(key).appliesTo.includes(benchmark)));
+  return {
+    ...merged,
+    settings: applicable(merged.settings),
+    series: new Map([...series].map(([name, own]) => [name, applicable(own)])),
+  };
+}
+
+/** Whether any point of an experiment takes `key` from the shared settings. */
+export function usesSharedSetting({ settings, series }: Experiment, key: string): boolean {
+  return settings.has(key) && (series.size === 0 || [...series.values()].some((own) => !own.has(key)));
+}
+
+/** Writes a profile into the experiment as `costs.*`, so that a stored result can be run again without that file. */
+export function applyProfile(experiment: Experiment, profile: Profile): Experiment {
+  const settings = new Map(experiment.settings);
+  for (const name of PARAMETER_NAMES) {
+    const { value } = profile[name];
+    const key = `costs.${name}`;
+    if (value !== PAPER_PROFILE[name].value && !settings.has(key)) settings.set(key, { value, where: '--profile' });
+  }
+  return { ...experiment, settings };
+}

@@ -1,0 +1,35 @@
+import didYouMean from 'didyoumean2';
+
+/** Something that the user gave is wrong. The message says what, where, and what would be right. */
+export class InputError extends Error {
+  override name = 'InputError';
+}
+
+/** Runs `read`, and puts `where` (a file and line, or a flag) before the message of any InputError. */
+export function at<T>(where: string, read: () => T): T {
+  try {
+    return read();
+  } catch (error) {
+    throw error instanceof InputError ? new InputError(`${where}: ${error.message}`) : error;
+  }
+}
+
+/** Finds `text` among `names` in any letter case, or fails with the nearest name. */
+export function choose<Name extends string>(what: string, text: string, names: readonly Name[]): Name {
+  const match = names.find((name) => name.toLowerCase() === text.trim().toLowerCase());
+  if (match !== undefined) return match;
+  const shown = text.slice(0, 80);
+  const nearest =
+    names.find((name) => name.toLowerCase().endsWith(`.${shown.toLowerCase()}`)) ??
+    didYouMean(shown, names, { threshold: 0.55 });
+  const otherwise = names.length <= 12 ? `Choose from ${names.join(', ')}.` : 'See "lwclab list".';
+  throw new InputError(
+    `unknown ${what} ${JSON.stringify(shown)}. ${nearest ? `Did you mean "${nearest}"?` : otherwise}`,
+  );
+}
+
+/** Why a file operation failed, without the name of the call and the path that Node adds. */
+export function reasonOf(error: unknown): string {
+  const { message } = error as Error;
+  return /^E[A-Z]+: ([^,]+)/.exec(message)?.[1] ?? message;
+}

@@ -1,0 +1,75 @@
+/** The kinds of value that a setting can take: how each is read, written and described. */
+import { at, choose, InputError } from './input-error.js';
+import { formatExactly, formatQuantity, parseQuantity, type BaseUnit } from './units.js';
+
+/** A number is in base units. `inf` and `auto` stay words, so that every value survives JSON. */
+export type Value = string | number | boolean;
+
+export interface ValueType {
+  /** What may be given, for help. */
+  readonly accepts: string;
+  readonly unit?: BaseUnit;
+  /** `key` is the setting's name, for messages. */
+  parse(text: string, key: string): Value;
+}
+
+export function oneOf(names: readonly string[]): ValueType {
+  return { accepts: names.join(', '), parse: (text, key) => choose(key, text, names) };
+}
+
+export const BOOLEAN: ValueType = {
+  accepts: 'true, false',
+  parse(text, key) {
+    if (/^(true|yes|on)$/i.test(text)) return true;
+    if (/^(false|no|off)$/i.test(text)) return false;
+    throw new InputError(`${key} must be true or false, not "${text}".`);
+  },
+};
+
+export function quantity(unit: BaseUnit, min: number, max: number): ValueType {
+  const accepts = `${formatQuantity(min, unit)} to ${formatQuantity(max, unit)}`;
+  return {
+    accepts,
+    unit,
+    parse(text, key) {
+      const value = at(key, () => parseQuantity(text, unit));
+      if (value < min || value > max) throw new InputError(`${key} must be from ${accepts}, not ${text}.`);
+      return value;
+    },
+  };
+}
+
+/** A quantity that is a whole number of its base unit. */
+export function whole(unit: BaseUnit, min: number, max: number): ValueType {
+  const type = quantity(unit, min, max);
+  return {
+    ...type,
+    parse(text, key) {
+      const value = type.parse(text, key);
+      if (Number.isInteger(value)) return value;
+      throw new InputError(`${key} must be a whole number${unit === 'count' ? '' : ` of ${unit}`}, not ${text}.`);
+    },
+  };
+}
+
+function orWord(type: ValueType, word: string, spellings: RegExp): ValueType {
+  return {
+    ...type,
+    accepts: `${type.accepts}, or ${word}`,
+    parse: (text, key) => (spellings.test(text) ? word : type.parse(text, key)),
+  };
+}
+
+export const orInfinite = (type: ValueType): ValueType => orWord(type, 'inf', /^\+?(\.?inf|infinity|infinite|∞)$/i);
+export const orAuto = (type: ValueType): ValueType => orWord(type, 'auto', /^auto$/i);
+
+/** A value as an experiment file would give it. */
+export function writeValue(value: Value, { unit }: ValueType): Value {
+  return unit && typeof value === 'number' ? formatExactly(value, unit) : value;
+}
+
+/** A value as a table or a figure shows it. */
+export function showValue(value: Value, { unit }: ValueType): string {
+  if (value === 'inf') return '∞';
+  return unit && typeof value === 'number' ? formatQuantity(value, unit) : String(value);
+}

@@ -1,0 +1,11 @@
+name: figure-2b
+title: 'Figure 2b: Apache over HTTPS'
+protocol: https
+clients: 128
+document: 45 B
+sessionLength: [1, 4, 16, 64, 256, 1024, 4096, inf]
+series:
+  threads: { server: apache-threads }
+  prefork: { server: apache-prefork }
+  fork: { server: apache-fork }
+  lwc: { server: apache-lwc }

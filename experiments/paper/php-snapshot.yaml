@@ -1,0 +1,8 @@
+name: php-snapshot
+title: 'PHP rolled back to a snapshot of its started framework'
+workers: 11
+clients: 24
+opcache: [false, true]
+series:
+  php: { server: php }
+  php-lwc: { server: php-lwc }

@@ -1,0 +1,9 @@
+name: switch-cost
+title: 'Cost of one switch'
+benchmark: switch
+machine: { cores: 1 }
+series:
+  lwc: { between: lwc }
+  process: { between: process }
+  kernel thread: { between: kernel-thread }
+  user thread: { between: user-thread }

@@ -1,0 +1,36 @@
+import { flatten } from '../definition/config.js';
+import { toCsv, type Cell } from './csv.js';
+import { isLoadPoint, type LoadPoint, type PointResult, type Result } from './result.js';
+
+function prefixed(prefix: string, fields: object): Record<string, Cell> {
+  return Object.fromEntries(Object.entries(fields).map(([key, value]) => [`${prefix}.${key}`, value]));
+}
+
+function loadColumns(point: LoadPoint): Record<string, Cell> {
+  return {
+    ...prefixed('throughput', point.throughput),
+    ...prefixed('latencyMs', point.latencyMs),
+    ...prefixed('utilization', point.utilization),
+    // `requests` is the name of a setting too.
+    measuredRequests: point.requests,
+    errors: point.errors,
+    ...prefixed('errorKinds', point.errorKinds),
+    starvedClients: point.starvedClients,
+    converged: point.converged,
+  };
+}
+
+function rowOf(point: PointResult): Record<string, Cell> {
+  return {
+    series: point.series,
+    ...flatten(point.config),
+    ...(point.value && { x: point.x, ...prefixed('value', point.value) }),
+    ...(isLoadPoint(point) && loadColumns(point)),
+    fingerprint: point.fingerprint,
+  };
+}
+
+/** One row for each point, with the columns named after the fields of result.json. */
+export function pointsCsv({ points, source }: Result): string {
+  return toCsv(points.map((point) => ({ ...rowOf(point), source })));
+}

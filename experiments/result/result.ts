@@ -1,0 +1,113 @@
+/** The stored result of an experiment, and how a point's runs are summed up in it. */
+import { createHash } from 'node:crypto';
+import { mean, sum } from 'simple-statistics';
+import { MICROSECOND, SECOND } from '../../kernel-sim/engine/simulation.js';
+import { summarizeLatencyMs, type LatencySummary } from '../../loadgen/latency.js';
+import { flatten, nest, type Dotted, type Nested } from '../definition/config.js';
+import type { StoredExperiment } from '../definition/experiment.js';
+import type { Run } from '../sweep/pool.js';
+import { estimate, type Estimate } from './statistics.js';
+import type { Point } from '../sweep/points.js';
+import type { LoadRun } from '../workload.js';
+
+export type QuantityUnit = 'req/s' | 'us' | 's';
+export type Measurement = Estimate & { readonly unit: QuantityUnit };
+
+interface AnyPoint {
+  readonly series: string;
+  readonly config: Nested;
+  readonly fingerprint: string;
+}
+
+export interface TimedPoint extends AnyPoint {
+  readonly x: string | number | null;
+  readonly value: Measurement;
+}
+
+/** It has `x` and `value` too if `timeFor` is set. */
+export interface LoadPoint extends AnyPoint, Partial<Pick<TimedPoint, 'x' | 'value'>> {
+  readonly throughput: Estimate;
+  readonly latencyMs: LatencySummary;
+  readonly utilization: LoadRun['utilization'];
+  readonly requests: number;
+  readonly errors: number;
+  readonly errorKinds: LoadRun['errors'];
+  /** The most in any one run. */
+  readonly starvedClients: number;
+  readonly converged: boolean;
+}
+
+export type PointResult = LoadPoint | TimedPoint;
+
+export interface Result {
+  readonly format: 1;
+  readonly source: 'simulated';
+  readonly experiment: StoredExperiment;
+  readonly points: readonly PointResult[];
+  /** Everything that may differ between two runs of one experiment. */
+  readonly host: { wallSeconds: number; jobs: number; node: string; platform: string };
+}
+
+export const isLoadPoint = (point: PointResult): point is LoadPoint => 'throughput' in point;
+
+export const pointOf = ({ series, config }: PointResult): Point => ({ series, config: flatten(config) });
+
+/** A point's headline number: its time if it has one, else its throughput. */
+export function measurementOf(point: PointResult): Measurement {
+  return point.value ?? { ...(point as LoadPoint).throughput, unit: 'req/s' };
+}
+
+/** One run's part in its point's headline number. */
+export function quantityAt({ config }: Point, run: Run): { value: number; unit: QuantityUnit } {
+  if ('time' in run) {
+    const inSeconds = config.benchmark === 'monitored-call';
+    return inSeconds ? { value: run.time / SECOND, unit: 's' } : { value: run.time / MICROSECOND, unit: 'us' };
+  }
+  if (config.timeFor === undefined) return { value: run.throughput, unit: 'req/s' };
+  return { value: Number(config.timeFor) / run.throughput, unit: 's' };
+}
+
+/** What a timed point is plotted against, in the paper's words. */
+export function xOf({ timeFor, dirtyPages, call, transfer }: Dotted): string | number | null {
+  if (typeof transfer === 'number') return `${transfer % 1024 === 0 ? `${transfer / 1024}K` : `${transfer}B`} ${call}`;
+  return (call ?? dirtyPages ?? timeFor ?? null) as string | number | null;
+}
+
+function combine<Key extends string>(
+  records: Record<Key, number>[],
+  how: (all: number[]) => number,
+): Record<Key, number> {
+  const keys = Object.keys(records[0]!) as Key[];
+  return Object.fromEntries(keys.map((key) => [key, how(records.map((record) => record[key]))])) as Record<Key, number>;
+}
+
+function summarizeLoad(runs: LoadRun[]): Omit<LoadPoint, keyof AnyPoint> {
+  const errorKinds = combine(
+    runs.map((run) => run.errors),
+    sum,
+  );
+  return {
+    throughput: estimate(runs.map((run) => run.throughput)),
+    latencyMs: summarizeLatencyMs(runs.map((run) => run.latency)),
+    utilization: combine(
+      runs.map((run) => run.utilization),
+      mean,
+    ),
+    requests: sum(runs.map((run) => run.requests)),
+    errors: sum(Object.values(errorKinds)),
+    errorKinds,
+    starvedClients: Math.max(...runs.map((run) => run.starvedClients)),
+    converged: runs.every((run) => run.converged),
+  };
+}
+
+export function summarize(point: Point, runs: Run[]): PointResult {
+  const quantities = runs.map((run) => quantityAt(point, run));
+  const { unit } = quantities[0]!;
+  const timed = { x: xOf(point.config), value: { ...estimate(quantities.map(({ value }) => value)), unit } };
+  const head = { series: point.series, config: nest(point.config) };
+  const fingerprints = runs.map((run) => run.fingerprint).join();
+  const fingerprint = createHash('sha256').update(fingerprints).digest('hex').slice(0, 16);
+  if (point.config.benchmark !== 'load') return { ...head, ...timed, fingerprint };
+  return { ...head, ...(unit !== 'req/s' && timed), ...summarizeLoad(runs as LoadRun[]), fingerprint };
+}

@@ -1,0 +1,21 @@
+import type { Workload } from '../workload.js';
+
+/** About how many requests a run needs when it stops at a precision of 1%. */
+const TYPICAL_REQUESTS = 20_000;
+const SEGMENT_BYTES = 1448;
+
+/**
+ * A rough guess at a run's wall time, counted in plain requests. It only orders the runs and paces the progress bar:
+ * no result depends on it.
+ */
+export function effortOf(workload: Workload): number {
+  if (workload.benchmark === 'switch') return 1000;
+  if (workload.benchmark === 'create') return 1000 + workload.dirtyPages + workload.memory / 2 ** 16;
+  if (workload.benchmark === 'monitored-call') return workload.calls * (1 + workload.transfer / 2 ** 16);
+
+  const { server, clients, sessionLength, protocol, opcache, monitor, document, requests } = workload;
+  const php = server.startsWith('php') ? (opcache ? 4 : 20) : 0;
+  const perRequest = 1 + php + (monitor === 'none' ? 0 : 0.5) + document / SEGMENT_BYTES / 4;
+  const perSession = (/lwc|fork$/.test(server) ? 5 : 2) + (protocol === 'https' ? 4 : 0);
+  return ((requests ?? TYPICAL_REQUESTS) + 10 * clients) * (perRequest + perSession / sessionLength);
+}

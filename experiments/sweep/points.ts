@@ -1,0 +1,97 @@
+/** Expands an experiment into its points. A point depends on its own settings only, never on its neighbours. */
+import { createHash } from 'node:crypto';
+import { costsOf, PAPER_PROFILE, type Costs } from '../../kernel-sim/machine/profile.js';
+import { refusal, SERVERS, type ServerName } from '../../servers/options.js';
+import { nest, type Dotted } from '../definition/config.js';
+import { valuesOf, withDefaults, type Assignments, type Experiment } from '../definition/experiment.js';
+import { InputError } from '../input/input-error.js';
+import type { Value } from '../input/value-types.js';
+import { SETTING_KEYS } from '../definition/settings.js';
+import type { Workload } from '../workload.js';
+
+export const MAX_POINTS = 10_000;
+const PAGE_BYTES = 4096;
+
+export interface Point {
+  readonly series: string;
+  /** Every setting that applies, but for those left on `auto`. Costs appear only if they were set. */
+  readonly config: Dotted;
+}
+
+function combinations(assignments: Assignments): Dotted[] {
+  let configs: Dotted[] = [{}];
+  for (const [key, assignment] of assignments) {
+    configs = configs.flatMap((config) => valuesOf(assignment).map((value) => ({ ...config, [key]: value })));
+  }
+  return configs;
+}
+
+function resolve(given: Dotted): Dotted {
+  const config: Record<string, Value> = {};
+  for (const key of SETTING_KEYS) {
+    const value = key === 'workers' && given[key] === 'auto' ? SERVERS[given.server as ServerName].workers : given[key];
+    const idle = key === 'transfer' && given.call === 'open';
+    if (value !== undefined && value !== 'auto' && !idle) config[key] = value;
+  }
+  return config;
+}
+
+export function workloadOf({ config }: Point): Workload {
+  const { benchmark, runs, seed, timeFor, costs, ...settings } = nest(config);
+  const special =
+    benchmark === 'load'
+      ? { sessionLength: config.sessionLength === 'inf' ? Infinity : config.sessionLength }
+      : { benchmark, ...(config.call === 'open' && { transfer: 0 }) };
+  // The settings table has checked each value, and its keys are the workload's fields.
+  return { ...settings, ...special } as unknown as Workload;
+}
+
+export function costsAt({ config }: Point): Costs {
+  return costsOf(PAPER_PROFILE, nest(config).costs as Partial<Costs> | undefined);
+}
+
+/** Every point uses the same seeds, so the difference between two points is not a difference in luck. */
+export function seedOfRun(experimentSeed: number, run: number): number {
+  return createHash('sha256').update(`${experimentSeed}/${run}`).digest().readUIntBE(0, 6);
+}
+
+function conflictIn(workload: Workload): { setting: string; message: string } | undefined {
+  if (workload.benchmark === undefined) return refusal(workload);
+  if (workload.benchmark === 'create' && workload.dirtyPages * PAGE_BYTES > workload.memory) {
+    const message = `dirtyPages=${workload.dirtyPages} needs a memory of at least ${workload.dirtyPages * 4} KiB`;
+    return { setting: 'dirtyPages', message };
+  }
+  return undefined;
+}
+
+function expandSeries(name: string | undefined, assignments: Assignments): Point[] {
+  // Resolving can make two combinations one, as with the transfer sizes of a call that transfers nothing.
+  const distinct = new Map(
+    combinations(assignments)
+      .map(resolve)
+      .map((config) => [JSON.stringify(config), config]),
+  );
+  return [...distinct.values()].map((config) => {
+    const point = { series: name ?? String(config.server ?? config.between ?? config.monitor ?? 'lwc'), config };
+    const conflict = conflictIn(workloadOf(point));
+    if (!conflict) return point;
+    const series = name === undefined ? '' : ` (series "${name}")`;
+    throw new InputError(`${assignments.get(conflict.setting)!.where}: ${conflict.message}${series}.`);
+  });
+}
+
+export function expand(experiment: Experiment): Point[] {
+  const { name, settings, series } = withDefaults(experiment);
+  const sweeps: [string | undefined, Assignments][] =
+    series.size === 0
+      ? [[undefined, settings]]
+      : [...series].map(([label, own]) => [label, new Map([...settings, ...own])]);
+  const size = (sweep: Assignments): number => [...sweep.values()].reduce((n, axis) => n * valuesOf(axis).length, 1);
+  const total = sweeps.reduce((sum, [, sweep]) => sum + size(sweep), 0);
+  if (total > MAX_POINTS) {
+    throw new InputError(
+      `${name} has ${total} points, and the limit is ${MAX_POINTS}. Shorten an axis, or split it up.`,
+    );
+  }
+  return sweeps.flatMap(([label, sweep]) => expandSeries(label, sweep));
+}

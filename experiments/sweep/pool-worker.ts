@@ -1,0 +1,24 @@
+import { SimulationError } from '../../kernel-sim/engine/simulation.js';
+import type { Costs } from '../../kernel-sim/machine/profile.js';
+import { simulateLoad, simulateMicrobenchmark } from '../simulate.js';
+import type { LoadRun, MicrobenchmarkRun, Workload } from '../workload.js';
+
+export interface Job {
+  readonly workload: Workload;
+  readonly costs: Costs;
+  readonly seed: number;
+}
+
+/** An error loses its class between threads, so a failure that is meant for the user travels as data. */
+export type Outcome = { readonly run: LoadRun | MicrobenchmarkRun } | { readonly failure: string };
+
+export default function work({ workload, costs, seed }: Job): Outcome {
+  try {
+    return {
+      run: workload.benchmark ? simulateMicrobenchmark(workload, costs, seed) : simulateLoad(workload, costs, seed),
+    };
+  } catch (error) {
+    if (error instanceof SimulationError) return { failure: error.message };
+    throw error;
+  }
+}

@@ -1,0 +1,42 @@
+/** Runs simulations on worker threads, first come first served. */
+import { availableParallelism } from 'node:os';
+import { Piscina } from 'piscina';
+import { SimulationError } from '../../kernel-sim/engine/simulation.js';
+import type { Costs } from '../../kernel-sim/machine/profile.js';
+import type { Job, Outcome } from './pool-worker.js';
+import type { LoadRun, LoadWorkload, Microbenchmark, MicrobenchmarkRun, Workload } from '../workload.js';
+
+export type Run = LoadRun | MicrobenchmarkRun;
+
+/** Whatever can carry out runs, `size` at a time. */
+export interface Runner {
+  readonly size: number;
+  run(workload: Workload, costs: Costs, seed: number): Promise<Run>;
+}
+
+export class Pool implements Runner {
+  private readonly threads: Piscina<Job, Outcome>;
+
+  constructor(readonly size: number = availableParallelism()) {
+    const filename = new URL('./pool-worker.js', import.meta.url).href;
+    this.threads = new Piscina({ filename, minThreads: size, maxThreads: size });
+  }
+
+  /** Rejects with a SimulationError if the simulation cannot go on. */
+  run(workload: LoadWorkload, costs: Costs, seed: number): Promise<LoadRun>;
+  run(workload: Microbenchmark, costs: Costs, seed: number): Promise<MicrobenchmarkRun>;
+  run(workload: Workload, costs: Costs, seed: number): Promise<Run>;
+  async run(workload: Workload, costs: Costs, seed: number): Promise<Run> {
+    const outcome = await this.threads.run({ workload, costs, seed }).catch((error: NodeJS.ErrnoException) => {
+      if (error.code !== 'ERR_WORKER_OUT_OF_MEMORY') throw error;
+      return { failure: 'the simulation ran out of memory. Use fewer clients or workers, or smaller documents.' };
+    });
+    if ('failure' in outcome) throw new SimulationError(outcome.failure);
+    return outcome.run;
+  }
+
+  /** Stops the threads at once. Runs that have not finished are rejected. */
+  close(): Promise<void> {
+    return this.threads.destroy();
+  }
+}
