@@ -5,8 +5,9 @@ export class Fifo<T> {
   /** Invariant: the size of the ring is a power of two. */
   private ring: (T | undefined)[] = [undefined, undefined];
 
-  peek(): T | undefined {
-    return this.ring[this.head];
+  /** The item `index` places from the front, if there is one. */
+  peek(index = 0): T | undefined {
+    return index < this.length ? this.ring[(this.head + index) & (this.ring.length - 1)] : undefined;
   }
 
   push(item: T): void {

@@ -72,7 +72,7 @@ const files = {
 
 const disk = {
   diskSeek: assumed(8.5 * MS, 'ns', 'mean seek', 'usual for a 3.5-inch, 7,200 rpm disk'),
-  diskRotation: sourced(60 * SECOND / 7200, 'ns', 'one turn of the platter', 'Seagate ST31000424SS: 7,200 rpm'),
+  diskRotation: sourced((60 * SECOND) / 7200, 'ns', 'one turn of the platter', 'Seagate ST31000424SS: 7,200 rpm'),
   diskRate: sourced(140e6, 'B/s', 'transfer rate', "data sheet of the disk's SATA sibling", [1e3, Infinity]),
 };
 

@@ -1,0 +1,54 @@
+import type { Nanoseconds } from '../engine/simulation.js';
+import type { Costs } from '../machine/profile.js';
+import type { Context } from './contexts/context.js';
+import type { FileTable } from './files/file-table.js';
+import type { Kernel } from './kernel.js';
+import type { Vmspace } from './memory/vmspace.js';
+import type { Identity } from './processes/credentials.js';
+import type { Thread } from './processes/thread.js';
+
+/**
+ * Who makes a call, and whose memory, descriptors and credentials it acts on. All three are the running context's,
+ * except under `lwSyscall`.
+ */
+export class Caller {
+  readonly kernel: Kernel;
+  readonly costs: Costs;
+  readonly memory: Vmspace;
+  readonly files: FileTable;
+
+  constructor(
+    readonly thread: Thread,
+    memoryOf: Context,
+    filesOf: Context,
+    private readonly credentialsOf: Context,
+  ) {
+    this.kernel = thread.process.kernel;
+    this.costs = this.kernel.costs;
+    this.memory = memoryOf.memory;
+    this.files = filesOf.files;
+  }
+
+  get identity(): Identity {
+    return this.credentialsOf.identity;
+  }
+
+  /** The context that the thread is running in. */
+  get context(): Context {
+    return this.thread.activation.context;
+  }
+
+  get now(): Nanoseconds {
+    return this.kernel.simulation.now;
+  }
+
+  charge(cost: Nanoseconds): void {
+    this.thread.debt += cost;
+  }
+
+  /** Bills work of which `share` is done under the global VM lock. */
+  chargeVm(cost: Nanoseconds, share: number): void {
+    this.thread.hold(this.kernel.machine.vmLock, cost * share);
+    this.thread.debt += cost * (1 - share);
+  }
+}

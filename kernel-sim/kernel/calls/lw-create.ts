@@ -1,0 +1,99 @@
+/** `lwCreate`: a new context, by default a copy-on-write snapshot of the caller's. */
+import type { Caller } from '../caller.js';
+import { ContextHandle } from '../contexts/context-handle.js';
+import { Context, type ContextEntry } from '../contexts/context.js';
+import type { Range } from '../contexts/range-set.js';
+import { areValid, isWholeTable, type ResourceSpec } from '../contexts/resources.js';
+import { Rights } from '../contexts/rights.js';
+import { areSyscalls, type SyscallName, tightened } from '../contexts/sandbox.js';
+import type { Errno } from '../errno.js';
+import { type Fd, FileTable } from '../files/file-table.js';
+import type { OpenFile } from '../files/open-file.js';
+import { PAGE_BYTES } from '../memory/physical-memory.js';
+import type { Vmspace } from '../memory/vmspace.js';
+
+export interface CreateOptions {
+  /** Calls that the child may not make, besides those forbidden to the caller. */
+  readonly forbid?: readonly SyscallName[];
+  /** `LWC_SYSTRAP`: a forbidden call switches to the caller, and does not just fail. */
+  readonly trap?: boolean;
+  /** `LWC_SHARESIGNALS`: the child too receives signals that no context caused. */
+  readonly shareSignals?: boolean;
+}
+
+const MODES = ['copy', 'share', 'unmap', 'mayAccess'] as const;
+
+export function lwCreate(
+  caller: Caller,
+  specs: readonly ResourceSpec[],
+  entry: ContextEntry,
+  options: CreateOptions = {},
+): Fd | Errno {
+  const parent = caller.context;
+  const { forbid = [], trap = false, shareSignals = false } = options;
+  if (!areValid(specs, MODES) || !areSyscalls(forbid) || typeof entry !== 'function') return 'EINVAL';
+  if (shareSignals && !parent.receivesSignals) return 'EPERM';
+
+  const granted = Rights.to(specs.filter((spec) => spec.mode === 'mayAccess').map((spec) => spec.resource));
+  const sharesTable = specs.some((spec) => spec.mode === 'share' && isWholeTable(spec.resource));
+  const sharesCredentials = specs.some((spec) => spec.mode === 'share' && spec.resource.kind === 'credentials');
+  const child = new Context(
+    parent.process,
+    childMemory(parent.memory, specs),
+    sharesTable ? parent.files.retain() : childFiles(parent, specs, granted),
+    sharesCredentials ? parent.identity : { ...parent.identity },
+  );
+  chargeCopy(caller, child.memory.regions.length, sharesTable ? 0 : child.files.size);
+
+  child.entry = entry;
+  child.sandbox = tightened(parent.sandbox, forbid);
+  child.trapsTo = trap ? parent : undefined;
+  child.receivesSignals = shareSignals;
+  child.signalActions = parent.signalActions;
+  for (const thread of parent.states.keys()) child.states.set(thread, undefined);
+  child.parentDescriptor = child.files.descriptorFor(parent) ?? child.files.add(new ContextHandle(parent, granted));
+  return parent.files.add(new ContextHandle(child, Rights.ALL));
+}
+
+/** Bills one context's copy, in `lwCreate` or in `fork`. It follows map entries, not memory. */
+export function chargeCopy(caller: Caller, mapEntries: number, descriptors: number): void {
+  const { vmspaceCreate, mapEntryCopy, mapLockShare, descriptorCopy } = caller.costs;
+  caller.chargeVm(vmspaceCreate + mapEntries * mapEntryCopy, mapLockShare);
+  caller.charge(descriptors * descriptorCopy);
+}
+
+/** A file as it is to be copied out of `source`: a handle on `source` itself gets exactly or at most `rights`. */
+export function handedOver(file: OpenFile, source: Context, rights: (held: Rights) => Rights): OpenFile {
+  return file.context === source ? new ContextHandle(source, rights((file as ContextHandle).rights)) : file;
+}
+
+function childMemory(parent: Vmspace, specs: readonly ResourceSpec[]): Vmspace {
+  const memory = parent.clone((shared, sharing) => (sharing === 'map' ? shared : undefined));
+  for (const { mode, resource } of specs) {
+    if (resource.kind !== 'memory') continue;
+    const start = resource.start / PAGE_BYTES;
+    const end = resource.end / PAGE_BYTES;
+    if (mode === 'unmap') memory.unmap(start, end);
+    else if (mode === 'share') memory.shareFrom(parent, start, end, 'create');
+  }
+  return memory;
+}
+
+function childFiles(parent: Context, specs: readonly ResourceSpec[], granted: Rights): FileTable {
+  const unmapped: Range[] = [];
+  for (const { mode, resource } of specs)
+    if (mode === 'unmap' && resource.kind === 'descriptors') unmapped.push(resource);
+  unmapped.sort((a, b) => a.start - b.start).push({ start: Infinity, end: Infinity });
+  const files = new FileTable();
+  let from = 0;
+  // Only the gaps are walked, so a session's one socket is copied as fast from a large table as from a small one.
+  for (const { start, end } of unmapped) {
+    for (const fd of parent.files.list(from, start))
+      files.set(
+        fd,
+        handedOver(parent.files.get(fd)!, parent, () => granted),
+      );
+    from = end;
+  }
+  return files;
+}

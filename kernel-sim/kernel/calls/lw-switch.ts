@@ -1,0 +1,106 @@
+/** Moving a thread between contexts: by `lwSwitch`, by a trap, or by returning from a context's entry. */
+import { type Outcome, type Program, SETTLE } from '../call.js';
+import type { Caller } from '../caller.js';
+import type { Activation, Arrival } from '../contexts/activation.js';
+import { ContextHandle } from '../contexts/context-handle.js';
+import type { Context } from '../contexts/context.js';
+import { Rights } from '../contexts/rights.js';
+import type { SyscallName, Trap } from '../contexts/sandbox.js';
+import { type Errno, failed } from '../errno.js';
+import type { Fd } from '../files/file-table.js';
+import { endThread } from './processes.js';
+
+/** The root's descriptor for itself. A child that copies the table has it too, with fewer rights. */
+export const ROOT_CONTEXT: Fd = 0;
+/** Names the calling context, with every right. It is in no table, so it keeps nothing alive and cannot be passed on. */
+export const SELF: Fd = -1;
+
+/** The living context that a descriptor names, and the rights that come with it. */
+export function contextAt(caller: Caller, fd: Fd): Pick<ContextHandle, 'context' | 'rights'> | Errno {
+  if (fd === SELF) return { context: caller.context, rights: Rights.ALL };
+  const handle = caller.files.get(fd);
+  if (!(handle instanceof ContextHandle)) return handle ? 'EINVAL' : 'EBADF';
+  return handle.context.ended ? 'ESRCH' : handle;
+}
+
+function switchTarget(caller: Caller, fd: Fd): Context | Errno {
+  const handle = contextAt(caller, fd);
+  if (failed(handle)) return handle;
+  return handle.context.states.has(caller.thread) ? handle.context : 'EPERM';
+}
+
+export function* lwSwitch(caller: Caller, fd: Fd, args?: unknown): Program<Arrival | Errno> {
+  const { activation } = caller.thread;
+  const target = switchTarget(caller, fd);
+  if (failed(target) || target === activation.context) {
+    caller.charge(caller.costs.syscall);
+    return failed(target) ? target : { caller: SELF, args, trap: undefined };
+  }
+  yield transfer(caller, target, args, undefined);
+  return activation.arrival!;
+}
+
+export function* lwDiscardSwitch(caller: Caller, fd: Fd, args?: unknown): Program<Errno> {
+  const { context, thread } = caller;
+  caller.charge(caller.costs.syscall);
+  yield SETTLE;
+  const target = switchTarget(caller, fd);
+  if (failed(target)) return target;
+  if (target === context) return 'EINVAL';
+  if (context === thread.process.root) return 'EPERM';
+  if (context.occupants > 1) return 'EBUSY';
+  transfer(caller, target, args, undefined);
+  context.end();
+  for (;;) yield;
+}
+
+/** Handles a call that the sandbox forbids. Its result is whatever the context that resumes this one passes. */
+export function forbiddenCall(caller: Caller, name: SyscallName, args: readonly unknown[]): Outcome<unknown> {
+  const parent = caller.context.trapsTo;
+  return parent?.states.get(caller.thread) ? trap(caller, parent, { name, args: args.map(copyIn) }) : 'ECAPMODE';
+}
+
+function* trap(caller: Caller, parent: Context, call: Trap): Program<unknown> {
+  const { activation } = caller.thread;
+  caller.charge(caller.costs.lwcTrap);
+  yield transfer(caller, parent, undefined, call);
+  return activation.arrival!.args;
+}
+
+/** Copies an argument as the kernel would, so that the other side holds no reference into this context. */
+function copyIn(value: unknown): unknown {
+  if (typeof value !== 'object' || value === null) return value;
+  if (value instanceof Uint8Array) return Buffer.from(value);
+  if (Array.isArray(value)) return value.map(copyIn);
+  return Object.fromEntries(Object.entries(value).map(([key, field]) => [key, copyIn(field)]));
+}
+
+/** A thread that returns from a context's entry gives up its state there, and goes back with the result as `args`. */
+function* returnFromEntry(activation: Activation, result: unknown): Program<never> {
+  const { thread, context, cameFrom, caller } = activation;
+  if (!cameFrom?.states.has(thread)) return yield* endThread(activation);
+  context.states.delete(thread);
+  transfer(caller, cameFrom, result, undefined);
+  for (;;) yield;
+}
+
+/** The switch itself. The thread carries on in `target` at the `yield` that must follow. */
+function transfer(caller: Caller, target: Context, passed: unknown, call: Trap | undefined): void {
+  const { thread, kernel, context: source } = caller;
+  const descriptor = target.files.descriptorFor(source) ?? target.files.add(new ContextHandle(source, Rights.NONE));
+  const arrival: Arrival = { caller: descriptor, args: copyIn(passed), trap: call };
+  const activation =
+    target.states.get(thread) ??
+    kernel.activate(
+      thread,
+      target,
+      (sys) => target.entry!(sys, { ...arrival, parent: target.parentDescriptor }),
+      returnFromEntry,
+    );
+  activation.arrival = arrival;
+  activation.cameFrom = source;
+  caller.charge(caller.costs.lwcSwitch);
+  if (passed instanceof Uint8Array) caller.charge(passed.length * caller.costs.copyByte);
+  kernel.switches++;
+  thread.enter(activation);
+}

@@ -1,0 +1,136 @@
+/** Mapping memory, and a program's own loads and stores. */
+import type { Nanoseconds } from '../../engine/simulation.js';
+import { type Outcome, type Program, SETTLE } from '../call.js';
+import type { Caller } from '../caller.js';
+import type { Errno } from '../errno.js';
+import type { Fd } from '../files/file-table.js';
+import { RegularFile } from '../files/regular-file.js';
+import { PageTable } from '../memory/page-table.js';
+import { PAGE_BYTES } from '../memory/physical-memory.js';
+import { Region } from '../memory/region.js';
+import { type Address, ADDRESS_LIMIT, FAULT } from '../memory/vmspace.js';
+import { handleSignal } from '../processes/signals.js';
+
+export interface MapOptions {
+  /** `MAP_SHARED`: children, whether contexts or processes, see the same pages. */
+  readonly shared?: boolean;
+  readonly readOnly?: boolean;
+  /** Maps this file from its start, read-only, in place of zeros. */
+  readonly file?: Fd;
+}
+
+export function mmap(caller: Caller, length: number, options: MapOptions = {}): Address | Errno {
+  if (!Number.isInteger(length) || length <= 0) return 'EINVAL';
+  const file = options.file === undefined ? undefined : caller.files.get(options.file);
+  if (options.file !== undefined && !(file instanceof RegularFile)) return file ? 'EINVAL' : 'EBADF';
+  if (file instanceof RegularFile && !file.mayRead) return 'EACCES';
+  const pages = Math.ceil(length / PAGE_BYTES);
+  const start = caller.memory.findRoom(pages);
+  if (start === undefined) return 'ENOMEM';
+  changeMap(caller, caller.costs.mmap);
+  if (file instanceof RegularFile) {
+    caller.memory.map(new Region(start, start + pages, false, undefined, undefined, file.vnode, start));
+  } else {
+    const shared = options.shared ? new PageTable(caller.kernel.physical) : undefined;
+    caller.memory.map(new Region(start, start + pages, !options.readOnly, shared, shared && 'map'));
+    shared?.release();
+  }
+  return start * PAGE_BYTES;
+}
+
+export function munmap(caller: Caller, address: Address, length: number): Errno | undefined {
+  if (!(address >= 0 && address % PAGE_BYTES === 0 && length > 0 && address + length <= ADDRESS_LIMIT)) return 'EINVAL';
+  const { mmap, tlbShootdown } = caller.costs;
+  changeMap(caller, caller.thread.process.threads.size > 1 ? mmap + tlbShootdown : mmap);
+  caller.memory.unmap(address / PAGE_BYTES, Math.ceil((address + length) / PAGE_BYTES));
+  return undefined;
+}
+
+function changeMap({ thread }: Caller, cost: Nanoseconds): void {
+  if (thread.process.threads.size > 1) thread.hold(thread.process.mapLock, cost);
+  else thread.debt += cost;
+}
+
+/** Bills the page faults taken since the machine's count stood at `before`. */
+export function chargeFaults(caller: Caller, before: number): void {
+  const { physical, machine } = caller.kernel;
+  const faults = physical.faults - before;
+  if (faults === 0) return;
+  caller.chargeVm(faults * caller.costs.pageFault, caller.costs.faultLockShare);
+  // Each fault reads one page and writes another.
+  caller.charge(machine.caches.stream(2 * faults * PAGE_BYTES));
+}
+
+/** Copies bytes from the kernel to a range that has passed `probe`. */
+export function copyOut(caller: Caller, address: Address, bytes: Uint8Array): undefined {
+  const { faults } = caller.kernel.physical;
+  caller.memory.write(address, bytes.length, bytes, 0);
+  chargeFaults(caller, faults);
+}
+
+/** Sleeps until the disk has delivered, at `time`. */
+export function* awaitDisk(caller: Caller, time: Nanoseconds): Program {
+  yield SETTLE;
+  while (caller.now < time) yield caller.thread.sleepOn(undefined, 'disk read', -1, time);
+}
+
+export function load(caller: Caller, address: Address, length: number): Outcome<Buffer | Errno> {
+  return access(caller, address, length, false, readBytes, length);
+}
+
+export function store(caller: Caller, address: Address, bytes: Uint8Array): Outcome<Errno | undefined> {
+  return access(caller, address, bytes.length, true, copyOut, bytes);
+}
+
+export function touch(caller: Caller, address: Address, length: number): Outcome<Errno | undefined> {
+  return access(caller, address, length, true, dirtyPages, length);
+}
+
+function readBytes(caller: Caller, address: Address, length: number): Buffer {
+  const bytes = Buffer.allocUnsafe(length);
+  caller.memory.read(address, length, bytes, 0);
+  return bytes;
+}
+
+function dirtyPages(caller: Caller, address: Address, length: number): undefined {
+  const { faults } = caller.kernel.physical;
+  caller.memory.dirty(address, length);
+  chargeFaults(caller, faults);
+}
+
+type Access<A, T> = (caller: Caller, address: Address, argument: A) => T;
+
+/** Accesses memory at once if nobody else can see it. The time of the copying is part of the program's named work. */
+function access<A, T>(
+  caller: Caller,
+  address: Address,
+  length: number,
+  write: boolean,
+  act: Access<A, T>,
+  argument: A,
+): Outcome<T | Errno> {
+  // One instruction's time, so that a loop which does nothing else still moves the clock.
+  caller.charge(1);
+  const readyAt = caller.memory.probe(address, length, write);
+  const immediate = readyAt !== FAULT && readyAt <= caller.now;
+  const isPrivate = immediate && caller.thread.process.threads.size === 1 && !caller.memory.isShared(address, length);
+  return isPrivate
+    ? act(caller, address, argument)
+    : accessInTurn(caller, address, length, write, act, argument, readyAt);
+}
+
+function* accessInTurn<A, T>(
+  caller: Caller,
+  address: Address,
+  length: number,
+  write: boolean,
+  act: Access<A, T>,
+  argument: A,
+  readyAt: Nanoseconds,
+): Program<T | Errno> {
+  if (readyAt > caller.now) yield* awaitDisk(caller, readyAt);
+  else yield SETTLE;
+  if (caller.memory.allows(address, length, write)) return act(caller, address, argument);
+  yield* handleSignal(caller.thread.activation, 'SIGSEGV');
+  return 'EFAULT';
+}

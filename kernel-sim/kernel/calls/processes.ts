@@ -1,0 +1,85 @@
+/** Work, threads, the end of a process, and credentials. */
+import { SimulationError } from '../../engine/simulation.js';
+import type { Work } from '../../machine/profile.js';
+import { type Program, SETTLE } from '../call.js';
+import type { Caller } from '../caller.js';
+import type { Activation } from '../contexts/activation.js';
+import type { Errno } from '../errno.js';
+import type { Credentials } from '../processes/credentials.js';
+import type { ExitStatus, Pid } from '../processes/process.js';
+import type { Syscalls } from '../syscalls.js';
+
+/** Where a new process or thread begins. */
+export type Entry<T = unknown> = (sys: Syscalls) => Program<T>;
+
+export function compute(caller: Caller, work: Work, times = 1): undefined {
+  const { workCosts, jitter } = caller.kernel;
+  const cost = workCosts.get(work);
+  if (cost === undefined) {
+    throw new SimulationError(`sys.compute: unknown work "${work}". Use one of ${[...workCosts.keys()].join(', ')}`);
+  }
+  if (!(times >= 0 && times < Infinity)) throw new SimulationError(`sys.compute: cannot do work ${times} times`);
+  caller.charge(times * cost * (1 + caller.costs.workJitter * (2 * jitter.uniform() - 1)));
+}
+
+export function* spawn(caller: Caller, entry: Entry): Program<undefined> {
+  caller.charge(caller.costs.threadCreate);
+  yield SETTLE;
+  caller.kernel.startThread(caller.context, entry, endThread);
+}
+
+/** Ends a thread, with its state in every context. The last thread to end takes the process with it. */
+export function* endThread({ thread, context, caller }: Activation): Program<never> {
+  yield SETTLE;
+  if (thread.process.threads.size === 1) return yield* exit(caller, 0);
+  thread.end();
+  for (const visited of thread.process.contexts) visited.states.delete(thread);
+  context.endIfUnused();
+  for (;;) yield;
+}
+
+export function* exit({ thread }: Caller, code = 0): Program<never> {
+  yield SETTLE;
+  thread.process.dismantle({ code }, thread);
+  yield SETTLE;
+  thread.process.bury();
+  thread.end();
+  for (;;) yield;
+}
+
+/** What follows when the first thread of a process returns. */
+export function exitOnReturn(activation: Activation, result: unknown): Program<never> {
+  activation.thread.process.result = result;
+  return exit(activation.caller, 0);
+}
+
+export function* wait({ thread }: Caller): Program<(ExitStatus & { readonly pid: Pid }) | Errno> {
+  const { process } = thread;
+  yield SETTLE;
+  for (;;) {
+    const zombie = process.zombies.shift();
+    if (zombie) {
+      process.children.delete(zombie);
+      return { pid: zombie.pid, ...zombie.status! };
+    }
+    if (process.children.size === 0) return 'ECHILD';
+    yield thread.sleepOn(process.childWaiters, 'wait');
+  }
+}
+
+export function getpid(caller: Caller): Pid {
+  return caller.thread.process.pid;
+}
+
+export function getCredentials(caller: Caller): Credentials {
+  return { ...caller.identity.credentials };
+}
+
+export function setCredentials(caller: Caller, uid: number, gid: number): Errno | undefined {
+  if (![uid, gid].every((id) => Number.isSafeInteger(id) && id >= 0)) return 'EINVAL';
+  const { identity } = caller;
+  const current = identity.credentials;
+  if (current.uid !== 0 && (uid !== current.uid || gid !== current.gid)) return 'EPERM';
+  identity.credentials = { uid, gid };
+  return undefined;
+}

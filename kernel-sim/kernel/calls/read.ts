@@ -1,0 +1,88 @@
+/** Reading files, sockets and pipes. */
+import { type Outcome, type Program, SETTLE } from '../call.js';
+import type { Caller } from '../caller.js';
+import { type Errno, failed } from '../errno.js';
+import type { Fd } from '../files/file-table.js';
+import { PipeEnd } from '../files/pipe.js';
+import { RegularFile } from '../files/regular-file.js';
+import { Stream } from '../files/stream.js';
+import type { Address } from '../memory/vmspace.js';
+import { awaitDisk, chargeFaults, copyOut } from './memory.js';
+
+export function read(caller: Caller, fd: Fd, address: Address, length: number): Outcome<number | Errno> {
+  const file = caller.files.get(fd);
+  if (!file) return 'EBADF';
+  if (!caller.memory.allows(address, length, true)) return 'EFAULT';
+  if (file instanceof RegularFile) return readFile(caller, file, address, length);
+  if (!(file instanceof Stream)) return 'EINVAL';
+  caller.charge(file.callCost);
+  // Bytes that are here now would still be here once the debt has passed.
+  const unseen = file.buffered > 0 && !file.noticesRead(Math.min(length, file.buffered));
+  return unseen ? take(caller, file, address, length) : readStream(caller, fd, file, address, length);
+}
+
+export interface Message {
+  readonly length: number;
+  /** A descriptor that was sent with these bytes or earlier ones. */
+  readonly descriptor: Fd | undefined;
+}
+
+export function* recvmsg(caller: Caller, fd: Fd, address: Address, length: number): Program<Message | Errno> {
+  const pipe = caller.files.get(fd);
+  if (!(pipe instanceof PipeEnd)) return pipe ? 'ENOTSOCK' : 'EBADF';
+  caller.charge(pipe.callCost);
+  const count = yield* readStream(caller, fd, pipe, address, length);
+  if (failed(count)) return count;
+  const passed = pipe.passed.shift();
+  if (!passed) return { length: count, descriptor: undefined };
+  caller.charge(caller.costs.descriptorPass);
+  const descriptor = caller.files.add(passed);
+  passed.release();
+  return { length: count, descriptor };
+}
+
+function* readStream(
+  caller: Caller,
+  fd: Fd,
+  stream: Stream,
+  address: Address,
+  length: number,
+): Program<number | Errno> {
+  yield SETTLE;
+  while (caller.files.get(fd) === stream) {
+    if (stream.buffered > 0 || length === 0) {
+      return caller.memory.allows(address, length, true) ? take(caller, stream, address, length) : 'EFAULT';
+    }
+    if (stream.ending !== undefined) return stream.ending;
+    if (stream.nonBlocking) return 'EAGAIN';
+    yield caller.thread.sleepOn(stream.waiters, 'read', fd);
+  }
+  return 'EBADF';
+}
+
+function take(caller: Caller, stream: Stream, address: Address, length: number): number {
+  const count = Math.min(length, stream.buffered);
+  const { faults } = caller.kernel.physical;
+  stream.moveTo(caller.memory, address, count);
+  caller.charge(count * caller.costs.copyByte);
+  chargeFaults(caller, faults);
+  return count;
+}
+
+function* readFile(caller: Caller, file: RegularFile, address: Address, length: number): Program<number | Errno> {
+  const { vnode, offset } = file;
+  if (!file.mayRead) return 'EBADF';
+  if (vnode.type === 'directory') return 'EISDIR';
+  const count = Math.max(0, Math.min(length, vnode.size - offset));
+  file.offset += count;
+  caller.charge(caller.costs.fileRead + count * caller.costs.copyByte);
+  const readyAt = vnode.fetch(offset, count);
+  if (readyAt > caller.now) {
+    yield* awaitDisk(caller, readyAt);
+    if (!caller.memory.allows(address, count, true)) return 'EFAULT';
+  }
+  const bytes = Buffer.allocUnsafe(count);
+  vnode.read(offset, count, bytes, 0);
+  copyOut(caller, address, bytes);
+  return count;
+}

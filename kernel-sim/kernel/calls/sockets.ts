@@ -1,0 +1,60 @@
+/** Making pipes and connections. */
+import { type Program, SETTLE } from '../call.js';
+import type { Caller } from '../caller.js';
+import type { Errno } from '../errno.js';
+import type { Fd } from '../files/file-table.js';
+import { Listener, type SocketAddress } from '../files/listener.js';
+import { PipeEnd } from '../files/pipe.js';
+import { Stream } from '../files/stream.js';
+
+export function pipe(caller: Caller): [Fd, Fd] {
+  caller.charge(2 * caller.costs.fileOpen);
+  const [a, b] = PipeEnd.pair(caller.kernel);
+  return [caller.files.add(a), caller.files.add(b)];
+}
+
+export function listen(caller: Caller, address: SocketAddress, backlog = Infinity): Fd | Errno {
+  const { kernel, costs } = caller;
+  if (!(backlog >= 1)) return 'EINVAL';
+  const taken =
+    typeof address === 'number' ? kernel.machine.network.ports.has(address) : kernel.localListeners.has(address);
+  if (taken) return 'EADDRINUSE';
+  caller.charge(costs.socketCall);
+  return caller.files.add(new Listener(kernel, address, Math.min(backlog, costs.somaxconn)));
+}
+
+export function* accept(caller: Caller, fd: Fd): Program<Fd | Errno> {
+  yield SETTLE;
+  for (;;) {
+    const listener = caller.files.get(fd);
+    if (!(listener instanceof Listener)) return listener ? 'ENOTSOCK' : 'EBADF';
+    const connection = listener.take();
+    if (connection) {
+      caller.thread.hold(caller.kernel.machine.acceptLock, caller.costs.accept);
+      // As in BSD, the new socket blocks if the listener does.
+      connection.nonBlocking = listener.nonBlocking;
+      const accepted = caller.files.add(connection);
+      connection.release();
+      return accepted;
+    }
+    if (listener.nonBlocking) return 'EAGAIN';
+    yield caller.thread.sleepOn(listener.waiters, 'accept', fd);
+  }
+}
+
+export function* connect(caller: Caller, name: string): Program<Fd | Errno> {
+  caller.charge(caller.costs.accept);
+  yield SETTLE;
+  if (!caller.files.alive) return 'ESRCH';
+  const near = caller.kernel.localListeners.get(name)?.connectLocally();
+  return near ? caller.files.add(near) : 'ECONNREFUSED';
+}
+
+export function* shutdown(caller: Caller, fd: Fd): Program<Errno | undefined> {
+  caller.charge(caller.costs.socketCall);
+  yield SETTLE;
+  const stream = caller.files.get(fd);
+  if (!(stream instanceof Stream)) return stream ? 'ENOTSOCK' : 'EBADF';
+  stream.shutdown();
+  return undefined;
+}

@@ -1,0 +1,93 @@
+/** Waiting for files, for semaphores and for time. A timeout is in nanoseconds. */
+import type { Nanoseconds } from '../../engine/simulation.js';
+import { type Program, SETTLE } from '../call.js';
+import type { Caller } from '../caller.js';
+import type { Errno } from '../errno.js';
+import type { Fd } from '../files/file-table.js';
+import { type KernelEvent, Kqueue } from '../files/kqueue.js';
+import type { Readiness } from '../files/open-file.js';
+import { Semaphore } from '../files/semaphore.js';
+
+export function* poll(caller: Caller, fd: Fd, readiness: Readiness, timeout = Infinity): Program<boolean | Errno> {
+  caller.charge(caller.costs.poll);
+  yield SETTLE;
+  const deadline = caller.now + timeout;
+  for (;;) {
+    const file = caller.files.get(fd);
+    if (!file) return 'EBADF';
+    if (file.ready(readiness) > 0) return true;
+    if (!(caller.now < deadline)) return false;
+    yield caller.thread.sleepOn(file.waiters, 'poll', fd, deadline);
+  }
+}
+
+export function kqueue(caller: Caller): Fd {
+  caller.charge(caller.costs.fileOpen);
+  return caller.files.add(new Kqueue(caller.kernel));
+}
+
+export function watch(caller: Caller, queue: Fd, fd: Fd, readiness: Readiness | 'nothing'): Errno | undefined {
+  const events = caller.files.get(queue);
+  const file = caller.files.get(fd);
+  if (!events || !file) return 'EBADF';
+  if (!(events instanceof Kqueue) || file instanceof Kqueue) return 'EINVAL';
+  caller.charge(caller.costs.pollEvent);
+  if (readiness === 'nothing') events.unwatch(file);
+  else events.watch(file, fd, readiness);
+  return undefined;
+}
+
+export function* kevent(caller: Caller, queue: Fd, limit: number, timeout = Infinity): Program<KernelEvent[] | Errno> {
+  caller.charge(caller.costs.poll);
+  yield SETTLE;
+  const deadline = caller.now + timeout;
+  for (;;) {
+    const file = caller.files.get(queue);
+    if (!(file instanceof Kqueue && limit >= 1)) return file ? 'EINVAL' : 'EBADF';
+    const events = file.collect(limit);
+    caller.charge(events.length * caller.costs.pollEvent);
+    if (events.length > 0 || !(caller.now < deadline)) return events;
+    yield caller.thread.sleepOn(file.waiters, 'kevent', queue, deadline);
+  }
+}
+
+export function semaphore(caller: Caller, count = 0): Fd | Errno {
+  if (!Number.isSafeInteger(count) || count < 0) return 'EINVAL';
+  caller.charge(caller.costs.fileOpen);
+  return caller.files.add(new Semaphore(caller.kernel, count));
+}
+
+export function* semWait(caller: Caller, fd: Fd): Program<Errno | undefined> {
+  caller.charge(caller.costs.semaphore);
+  yield SETTLE;
+  for (;;) {
+    const file = caller.files.get(fd);
+    if (!(file instanceof Semaphore)) return file ? 'EINVAL' : 'EBADF';
+    if (file.count > 0) return void file.count--;
+    if (file.nonBlocking) return 'EAGAIN';
+    yield caller.thread.sleepOn(file.waiters, 'semWait', fd);
+  }
+}
+
+export function* semPost(caller: Caller, fd: Fd): Program<Errno | undefined> {
+  caller.charge(caller.costs.semaphore);
+  yield SETTLE;
+  const file = caller.files.get(fd);
+  if (!(file instanceof Semaphore)) return file ? 'EINVAL' : 'EBADF';
+  file.count++;
+  file.waiters.wakeOne();
+  return undefined;
+}
+
+export function* sleep(caller: Caller, duration: Nanoseconds): Program<Errno | undefined> {
+  if (!(duration >= 0)) return 'EINVAL';
+  yield SETTLE;
+  const deadline = caller.now + duration;
+  while (caller.now < deadline) yield caller.thread.sleepOn(undefined, 'sleep', -1, deadline);
+  return undefined;
+}
+
+export function* clock(caller: Caller): Program<Nanoseconds> {
+  yield SETTLE;
+  return caller.now;
+}

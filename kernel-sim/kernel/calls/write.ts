@@ -1,0 +1,179 @@
+/** Writing files, sockets and pipes. A blocking write sends everything; a non-blocking one sends what fits. */
+import type { Nanoseconds } from '../../engine/simulation.js';
+import { type Outcome, type Program, SETTLE } from '../call.js';
+import type { Caller } from '../caller.js';
+import { type Errno, failed } from '../errno.js';
+import type { Fd } from '../files/file-table.js';
+import { PipeEnd } from '../files/pipe.js';
+import { RegularFile } from '../files/regular-file.js';
+import { Stream } from '../files/stream.js';
+import type { Vnode } from '../files/vnode.js';
+import type { Address } from '../memory/vmspace.js';
+import { regularFile } from './descriptors.js';
+import { awaitDisk } from './memory.js';
+
+const MAX_FILE_BYTES = 2 ** 30;
+
+/** A range of a program's memory. */
+export interface Span {
+  readonly address: Address;
+  readonly length: number;
+}
+
+/** Where the bytes of a write come from. Offsets count from its first byte. */
+interface Source {
+  readonly length: number;
+  /** Starts any disk read that a part needs, and returns the time from which it is in memory. */
+  fetch(offset: number, count: number): Nanoseconds;
+  copy(offset: number, count: number): Uint8Array | Errno;
+}
+
+class MemorySource implements Source {
+  length = 0;
+
+  constructor(
+    private readonly caller: Caller,
+    private readonly spans: readonly Span[],
+  ) {
+    for (const span of spans) this.length += span.length;
+  }
+
+  get valid(): boolean {
+    for (const span of this.spans) if (!this.caller.memory.allows(span.address, span.length, false)) return false;
+    return true;
+  }
+
+  fetch(offset: number, count: number): Nanoseconds {
+    let readyAt = 0;
+    for (const { address, length } of this.spans) {
+      const part = Math.min(count, length - offset);
+      if (part > 0) readyAt = Math.max(readyAt, this.caller.memory.probe(address + offset, part, false));
+      count -= Math.max(0, part);
+      offset = Math.max(0, offset - length);
+    }
+    return readyAt;
+  }
+
+  copy(offset: number, count: number): Uint8Array | Errno {
+    if (!this.valid) return 'EFAULT';
+    const bytes = Buffer.allocUnsafe(count);
+    for (const { address, length } of this.spans) {
+      const part = Math.min(count, length - offset);
+      if (part > 0) this.caller.memory.read(address + offset, part, bytes, bytes.length - count);
+      count -= Math.max(0, part);
+      offset = Math.max(0, offset - length);
+    }
+    return bytes;
+  }
+}
+
+class FileSource implements Source {
+  constructor(
+    private readonly vnode: Vnode,
+    private readonly start: number,
+    readonly length: number,
+  ) {}
+
+  fetch(offset: number, count: number): Nanoseconds {
+    return this.vnode.fetch(this.start + offset, count);
+  }
+
+  copy(offset: number, count: number): Uint8Array {
+    const bytes = Buffer.allocUnsafe(count);
+    this.vnode.read(this.start + offset, count, bytes, 0);
+    return bytes;
+  }
+}
+
+export function write(caller: Caller, fd: Fd, address: Address, length: number): Outcome<number | Errno> {
+  return writev(caller, fd, [{ address, length }]);
+}
+
+export function writev(caller: Caller, fd: Fd, spans: readonly Span[]): Outcome<number | Errno> {
+  const file = caller.files.get(fd);
+  if (!file) return 'EBADF';
+  const source = new MemorySource(caller, spans);
+  if (!source.valid) return 'EFAULT';
+  if (file instanceof RegularFile) return writeFile(caller, file, source);
+  return file instanceof Stream ? writeStream(caller, fd, file, source, caller.costs.copyByte) : 'EINVAL';
+}
+
+export function sendfile(caller: Caller, fd: Fd, from: Fd, offset: number, length: number): Outcome<number | Errno> {
+  const stream = caller.files.get(fd);
+  if (!(stream instanceof Stream)) return stream ? 'ENOTSOCK' : 'EBADF';
+  const file = regularFile(caller, from);
+  if (failed(file)) return file;
+  if (!file.mayRead) return 'EBADF';
+  if (!Number.isSafeInteger(offset) || !Number.isSafeInteger(length) || offset < 0 || length < 0) return 'EINVAL';
+  caller.charge(caller.costs.fileRead);
+  const count = Math.max(0, Math.min(length, file.vnode.size - offset));
+  // The card reads the cached pages itself, so no byte is copied.
+  return writeStream(caller, fd, stream, new FileSource(file.vnode, offset, count), 0);
+}
+
+export function sendmsg(caller: Caller, fd: Fd, spans: readonly Span[], descriptor?: Fd): Outcome<number | Errno> {
+  const pipe = caller.files.get(fd);
+  if (!(pipe instanceof PipeEnd)) return pipe ? 'ENOTSOCK' : 'EBADF';
+  const source = new MemorySource(caller, spans);
+  if (!source.valid) return 'EFAULT';
+  if (descriptor !== undefined) {
+    const file = caller.files.get(descriptor);
+    if (!file) return 'EBADF';
+    // A context means nothing in another process, and pipes in flight could hold one another open for ever.
+    if (file.context || file instanceof PipeEnd || source.length === 0) return 'EINVAL';
+    caller.charge(caller.costs.descriptorPass);
+    pipe.pass(file);
+  }
+  return writeStream(caller, fd, pipe, source, caller.costs.copyByte);
+}
+
+function* writeStream(
+  caller: Caller,
+  fd: Fd,
+  stream: Stream,
+  source: Source,
+  byteCost: Nanoseconds,
+): Program<number | Errno> {
+  caller.charge(stream.callCost);
+  let sent = 0;
+  /** The bytes up to here are in memory, however small the buffer cache. */
+  let fetched = 0;
+  yield SETTLE;
+  while (sent < source.length) {
+    if (caller.files.get(fd) !== stream) return 'EBADF';
+    const room = stream.room(source.length - sent);
+    if (failed(room)) return sent > 0 ? sent : room;
+    if (room === 0) {
+      if (stream.nonBlocking) return sent > 0 ? sent : 'EAGAIN';
+      yield caller.thread.sleepOn(stream.waiters, 'write', fd);
+      continue;
+    }
+    if (fetched <= sent) {
+      const readyAt = source.fetch(sent, room);
+      fetched = sent + room;
+      if (readyAt > caller.now) {
+        yield* awaitDisk(caller, readyAt);
+        continue;
+      }
+    }
+    const bytes = source.copy(sent, Math.min(room, fetched - sent));
+    if (failed(bytes)) return bytes;
+    caller.charge(bytes.length * byteCost);
+    stream.send(bytes);
+    sent += bytes.length;
+    if (sent < source.length) yield SETTLE;
+  }
+  return sent;
+}
+
+function* writeFile(caller: Caller, file: RegularFile, source: Source): Program<number | Errno> {
+  if (!file.mayWrite) return 'EBADF';
+  if (file.offset + source.length > MAX_FILE_BYTES) return 'EFBIG';
+  caller.charge(caller.costs.fileWrite + source.length * caller.costs.fileWriteByte);
+  yield* awaitDisk(caller, source.fetch(0, source.length));
+  const bytes = source.copy(0, source.length);
+  if (failed(bytes)) return bytes;
+  file.vnode.write(file.offset, bytes);
+  file.offset += bytes.length;
+  return bytes.length;
+}

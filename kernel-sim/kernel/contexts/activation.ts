@@ -1,0 +1,64 @@
+import { SimulationError } from '../../engine/simulation.js';
+import { type Program, Reply } from '../call.js';
+import { Caller } from '../caller.js';
+import type { Fd } from '../files/file-table.js';
+import type { Thread } from '../processes/thread.js';
+import { Syscalls } from '../syscalls.js';
+import type { Context } from './context.js';
+import type { Trap } from './sandbox.js';
+
+/** What a thread learns when it comes into a context. */
+export interface Arrival {
+  /** A descriptor for the context that it came from. */
+  readonly caller: Fd;
+  /** What that context passed. It is not to be trusted more than that context is. */
+  readonly args: unknown;
+  /** The forbidden call that the caller made, if that is why it switched. Only the kernel can set this. */
+  readonly trap: Trap | undefined;
+}
+
+/** What the kernel does with a thread whose program has returned. It never returns. */
+export type Epilogue = (activation: Activation, result: unknown) => Program<never>;
+
+/** One thread's state in one context: the program that it runs there, and where that stands. */
+export class Activation {
+  readonly sys: Syscalls;
+  readonly caller: Caller;
+  readonly reply = new Reply();
+  program: Program<unknown>;
+  /** Set by the switch that last brought the thread here. */
+  arrival: Arrival | undefined = undefined;
+  cameFrom: Context | undefined = undefined;
+  /** Programs that signal handlers have interrupted, innermost last. */
+  private interrupted: Program<unknown>[] | undefined = undefined;
+
+  constructor(
+    readonly thread: Thread,
+    readonly context: Context,
+    start: (sys: Syscalls) => Program<unknown>,
+    private readonly epilogue: Epilogue,
+  ) {
+    this.caller = new Caller(thread, context, context, context);
+    this.sys = new Syscalls(this);
+    context.states.set(thread, this);
+    this.program = start(this.sys);
+    if (typeof this.program?.next !== 'function') {
+      throw new SimulationError('a program must be a generator: declare it with "function*"');
+    }
+  }
+
+  interruptWith(program: Program): void {
+    (this.interrupted ??= []).push(this.program);
+    this.program = program;
+  }
+
+  programReturned(result: unknown): void {
+    this.checkClaimed();
+    this.program = this.interrupted?.pop() ?? this.epilogue(this, result);
+  }
+
+  checkClaimed(): void {
+    const { unclaimed } = this.reply;
+    if (unclaimed !== undefined) throw new SimulationError(`sys.${unclaimed}(…) was called without "yield*"`);
+  }
+}

@@ -1,0 +1,75 @@
+import type { Program } from '../call.js';
+import type { Fd, FileTable } from '../files/file-table.js';
+import type { Vmspace } from '../memory/vmspace.js';
+import type { Identity } from '../processes/credentials.js';
+import type { Process } from '../processes/process.js';
+import type { Signal, SignalAction } from '../processes/signals.js';
+import type { Thread } from '../processes/thread.js';
+import type { Syscalls } from '../syscalls.js';
+import type { Activation, Arrival } from './activation.js';
+import type { Sandbox } from './sandbox.js';
+
+/** Where a thread begins in a new context. `parent` is the descriptor that the paper calls `new` in the child. */
+export type ContextEntry = (sys: Syscalls, arrival: Arrival & { readonly parent: Fd }) => Program<unknown>;
+
+/**
+ * A light-weight context: an address space, a file table and credentials, with a place for each thread that may run
+ * in it. It is never scheduled. Threads are, and they switch between contexts.
+ *
+ * Invariant: a context other than the root has ended, or has a handle or an occupant. Once ended it owns nothing.
+ */
+export class Context {
+  /** The threads that may enter, each with its state here, or with none yet if it has still to begin at `entry`. */
+  readonly states = new Map<Thread, Activation | undefined>();
+  entry: ContextEntry | undefined = undefined;
+  parentDescriptor: Fd = -1;
+  /** Open handles that name it. */
+  handles = 0;
+  /** Threads running in it now. */
+  occupants = 0;
+  ended = false;
+
+  sandbox: Sandbox | undefined = undefined;
+  /** The context that its forbidden calls go to, if they are not just to fail. */
+  trapsTo: Context | undefined = undefined;
+
+  receivesSignals = false;
+  /** Replaced on every change, so that children can share it. */
+  signalActions: Readonly<Partial<Record<Signal, SignalAction>>> = {};
+  pendingSignals: Set<Signal> | undefined = undefined;
+
+  /** Takes over `memory` and one reference to `files`. */
+  constructor(
+    readonly process: Process,
+    readonly memory: Vmspace,
+    readonly files: FileTable,
+    public identity: Identity,
+  ) {
+    process.contexts.add(this);
+  }
+
+  endIfUnused(): void {
+    if (this.handles === 0 && this.occupants === 0 && this !== this.process.root) this.end();
+  }
+
+  /** Frees all that the context owns, which may end others. Descriptors that still name it are then good only to close. */
+  end(): void {
+    if (this.ended) return;
+    this.ended = true;
+    const { ending } = this.process;
+    if (ending.push(this) > 1) return;
+    for (const context of ending) context.destroy();
+    ending.length = 0;
+  }
+
+  private destroy(): void {
+    const { scheduler, costs } = this.process.kernel;
+    scheduler.charge(costs.vmspaceDestroy + this.memory.regions.length * costs.mapEntryFree);
+    scheduler.releaseSpace(this.memory.tags);
+    this.process.contexts.delete(this);
+    this.states.clear();
+    this.entry = this.trapsTo = undefined;
+    this.memory.destroy();
+    this.files.release();
+  }
+}

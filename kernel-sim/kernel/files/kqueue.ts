@@ -1,0 +1,79 @@
+import { Fifo } from '../../engine/fifo.js';
+import type { Fd } from './file-table.js';
+import { OpenFile, type Readiness, type Watcher } from './open-file.js';
+
+export interface KernelEvent {
+  readonly fd: Fd;
+  /** For a listener, how many connections wait. */
+  readonly count: number;
+}
+
+/** Invariant: `queued` says whether it is in its kqueue's active list. */
+class Knote implements Watcher {
+  queued = false;
+  detached = false;
+
+  constructor(
+    readonly kqueue: Kqueue,
+    readonly file: OpenFile,
+    public fd: Fd,
+    public readiness: Readiness,
+  ) {}
+
+  activate(quietly: boolean): boolean {
+    if (!this.queued) {
+      if (this.file.ready(this.readiness) === 0) return false;
+      this.queued = true;
+      this.kqueue.active.push(this);
+    }
+    return !quietly && this.kqueue.waiters.wakeOne();
+  }
+
+  detach(): void {
+    this.detached = true;
+    this.kqueue.knotes.delete(this.file);
+  }
+}
+
+/** A level-triggered event queue. It watches a file for one thing at a time, until that file's last close. */
+export class Kqueue extends OpenFile {
+  readonly knotes = new Map<OpenFile, Knote>();
+  /** Knotes that may be ready. Every one that is ready is here. */
+  readonly active = new Fifo<Knote>();
+
+  watch(file: OpenFile, fd: Fd, readiness: Readiness): void {
+    let knote = this.knotes.get(file);
+    if (!knote) {
+      this.knotes.set(file, (knote = new Knote(this, file, fd, readiness)));
+      (file.watchers ??= []).push(knote);
+    }
+    knote.fd = fd;
+    knote.readiness = readiness;
+    knote.activate(false);
+  }
+
+  unwatch(file: OpenFile): void {
+    const knote = this.knotes.get(file);
+    if (!knote) return;
+    file.watchers!.splice(file.watchers!.indexOf(knote), 1);
+    knote.detach();
+  }
+
+  /** Up to `limit` files that are ready now. They go to the back of the list, to be looked at again. */
+  collect(limit: number): KernelEvent[] {
+    const events: KernelEvent[] = [];
+    for (let left = this.active.length; left > 0 && events.length < limit; left--) {
+      const knote = this.active.shift()!;
+      const count = knote.detached ? 0 : knote.file.ready(knote.readiness);
+      knote.queued = count > 0;
+      if (count === 0) continue;
+      this.active.push(knote);
+      events.push({ fd: knote.fd, count });
+    }
+    return events;
+  }
+
+  protected override closed(): void {
+    for (const file of this.knotes.keys()) this.unwatch(file);
+  }
+}

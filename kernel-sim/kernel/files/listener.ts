@@ -1,0 +1,88 @@
+import { Fifo } from '../../engine/fifo.js';
+import type { Acceptor } from '../../machine/network.js';
+import type { TcpEndpoint } from '../../machine/tcp.js';
+import type { Kernel } from '../kernel.js';
+import { OpenFile, type Readiness } from './open-file.js';
+import { PipeEnd } from './pipe.js';
+import { Socket } from './socket.js';
+import type { Stream } from './stream.js';
+
+/** A TCP port, or the name of a local socket. */
+export type SocketAddress = number | string;
+
+/**
+ * A listening socket. Each connection wakes one thread, not all.
+ *
+ * Invariant: the connections in `opening` and `queue` number at most `backlog`, and the listener holds a reference
+ * to each.
+ */
+export class Listener extends OpenFile implements Acceptor {
+  private readonly opening = new Set<Socket>();
+  private readonly queue = new Fifo<Stream>();
+
+  constructor(
+    kernel: Kernel,
+    private readonly address: SocketAddress,
+    private readonly backlog: number,
+  ) {
+    super(kernel);
+    if (typeof address === 'number') kernel.machine.network.ports.set(address, this);
+    else kernel.localListeners.set(address, this);
+  }
+
+  override ready(readiness: Readiness): number {
+    return readiness === 'read' ? this.queue.length : 0;
+  }
+
+  admit(endpoint: TcpEndpoint): boolean {
+    if (this.full) return false;
+    const socket = new Socket(this.kernel, endpoint, this);
+    socket.retain();
+    this.opening.add(socket);
+    return true;
+  }
+
+  established(socket: Socket): void {
+    this.opening.delete(socket);
+    this.enqueue(socket);
+  }
+
+  /** Connects from this machine, and returns the caller's end, or nothing if the queue is full. */
+  connectLocally(): PipeEnd | undefined {
+    if (this.full) return undefined;
+    const [near, far] = PipeEnd.pair(this.kernel);
+    far.retain();
+    this.enqueue(far);
+    return near;
+  }
+
+  /** The next connection, with the listener's reference to it. */
+  take(): Stream | undefined {
+    return this.queue.shift();
+  }
+
+  protected override closed(): void {
+    if (typeof this.address === 'number') this.kernel.machine.network.ports.delete(this.address);
+    else this.kernel.localListeners.delete(this.address);
+    const abandoned: Stream[] = [...this.opening];
+    while (this.queue.length > 0) abandoned.push(this.queue.shift()!);
+    for (const connection of abandoned) {
+      if (connection instanceof Socket) connection.abort();
+      connection.release();
+    }
+  }
+
+  private get full(): boolean {
+    return this.opening.size + this.queue.length >= this.backlog;
+  }
+
+  private enqueue(connection: Stream): void {
+    this.queue.push(connection);
+    let woken = this.waiters.wakeOne();
+    const { watchers } = this;
+    if (!watchers?.length) return;
+    for (const watcher of watchers) woken = watcher.activate(woken) || woken;
+    // Idle event loops take turns.
+    watchers.push(watchers.shift()!);
+  }
+}

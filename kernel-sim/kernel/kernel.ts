@@ -1,0 +1,83 @@
+import type { Random } from '../engine/random.js';
+import type { Nanoseconds, Simulation } from '../engine/simulation.js';
+import type { Machine } from '../machine/machine.js';
+import type { Costs, Work } from '../machine/profile.js';
+import { WORK_PARAMETERS } from '../machine/program-parameters.js';
+import type { Scheduler } from '../machine/scheduler.js';
+import { ROOT_CONTEXT } from './calls/lw-switch.js';
+import { type Entry, exitOnReturn } from './calls/processes.js';
+import { Activation, type Epilogue } from './contexts/activation.js';
+import { ContextHandle } from './contexts/context-handle.js';
+import { Context } from './contexts/context.js';
+import { Rights } from './contexts/rights.js';
+import { FileSystem } from './files/file-system.js';
+import { FileTable } from './files/file-table.js';
+import type { Listener } from './files/listener.js';
+import { PhysicalMemory } from './memory/physical-memory.js';
+import { Vmspace } from './memory/vmspace.js';
+import { SUPERUSER } from './processes/credentials.js';
+import { type Pid, Process } from './processes/process.js';
+import { Thread } from './processes/thread.js';
+
+/** The tables that all processes share, and the making of processes and threads. */
+export class Kernel {
+  readonly simulation: Simulation;
+  readonly scheduler: Scheduler;
+  readonly costs: Costs;
+  readonly physical = new PhysicalMemory();
+  readonly fileSystem: FileSystem;
+  readonly processes = new Map<Pid, Process>();
+  readonly localListeners = new Map<string, Listener>();
+  readonly workCosts: ReadonlyMap<string, Nanoseconds>;
+  readonly jitter: Random;
+  openFiles = 0;
+  /** Switches between contexts since boot. */
+  switches = 0;
+  private lastPid = 0;
+  private lastThreadId = 0;
+
+  constructor(readonly machine: Machine) {
+    this.simulation = machine.simulation;
+    this.scheduler = machine.scheduler;
+    this.costs = machine.costs;
+    this.fileSystem = new FileSystem(machine.bufferCache);
+    this.workCosts = new Map(Object.keys(WORK_PARAMETERS).map((work) => [work, machine.costs[work as Work]]));
+    this.jitter = this.simulation.random('work');
+  }
+
+  /** Starts a process with no parent, as the superuser, with no memory and only `ROOT_CONTEXT` open. */
+  start(name: string, entry: Entry): Process {
+    const process = this.createProcess(name, undefined);
+    const root = new Context(process, new Vmspace(this.physical), new FileTable(), { credentials: SUPERUSER });
+    process.root = root;
+    root.receivesSignals = true;
+    root.files.set(ROOT_CONTEXT, new ContextHandle(root, Rights.ALL));
+    this.startThread(root, entry, exitOnReturn);
+    return process;
+  }
+
+  /** Kills every process. */
+  halt(): void {
+    for (const process of this.processes.values()) process.kill('SIGKILL');
+  }
+
+  createProcess(name: string, parent: Process | undefined): Process {
+    const process = new Process(this, ++this.lastPid, name, parent);
+    this.processes.set(process.pid, process);
+    return process;
+  }
+
+  startThread(context: Context, entry: Entry, epilogue: Epilogue): Thread {
+    const thread = new Thread(context.process, ++this.lastThreadId);
+    thread.activation = this.activate(thread, context, entry, epilogue);
+    thread.space = context.memory.tags;
+    context.occupants++;
+    thread.rouse();
+    return thread;
+  }
+
+  /** Gives a thread its first state in a context. */
+  activate(thread: Thread, context: Context, entry: Entry, epilogue: Epilogue): Activation {
+    return new Activation(thread, context, entry, epilogue);
+  }
+}

@@ -1,0 +1,234 @@
+/**
+ * An address space: a map of regions over a page table. It can be read, written and copied. It charges nothing, and
+ * knows no threads. Files are mapped read-only, and there is no paging out.
+ */
+import type { Nanoseconds } from '../../engine/simulation.js';
+import { TlbTags } from '../../machine/tlb.js';
+import { copyBytes } from './copy-bytes.js';
+import { PageTable } from './page-table.js';
+import { PAGE_BYTES, type PhysicalMemory } from './physical-memory.js';
+import type { Region, Sharing } from './region.js';
+
+export type Address = number;
+
+/** Addresses have 32 bits. */
+export const ADDRESS_LIMIT = 2 ** 32;
+const PAGE_LIMIT = ADDRESS_LIMIT / PAGE_BYTES;
+/** The lowest pages stay unmapped, so that a null pointer faults. */
+const FIRST_PAGE = 16;
+
+/** What `probe` returns for a range that cannot be accessed. */
+export const FAULT = -1;
+
+/**
+ * Invariants: `regions` is sorted and disjoint; each holds one reference to its `shared` table; and `pages` has
+ * frames only inside private regions.
+ */
+export class Vmspace {
+  readonly tags = new TlbTags();
+
+  constructor(
+    private readonly physical: PhysicalMemory,
+    private readonly pages = new PageTable(physical),
+    public regions: Region[] = [],
+  ) {}
+
+  /** The first page of a gap of `count` pages, or undefined if there is none. */
+  findRoom(count: number): number | undefined {
+    const { regions } = this;
+    const top = regions.length === 0 ? FIRST_PAGE : regions[regions.length - 1]!.end;
+    if (top + count <= PAGE_LIMIT) return top;
+    let start = FIRST_PAGE;
+    for (const region of regions) {
+      if (region.start - start >= count) return start;
+      start = region.end;
+    }
+    return undefined;
+  }
+
+  /** Adds a region where nothing is mapped. */
+  map(region: Region): void {
+    const index = this.indexFrom(region.start);
+    if (index === this.regions.length) this.regions.push(region);
+    else this.regions.splice(index, 0, region);
+    region.shared?.retain();
+  }
+
+  /** Removes whatever is mapped in a range of pages. */
+  unmap(start: number, end: number): void {
+    const first = this.split(start);
+    const stop = this.split(end);
+    const { regions } = this;
+    for (let index = first; index < stop; index++) {
+      const region = regions[index]!;
+      if (region.shared) region.shared.release();
+      else if (!region.file) this.pages.replace(region.start, region.end);
+    }
+    if (stop < regions.length) regions.splice(first, stop - first);
+    else while (regions.length > first) regions.pop();
+  }
+
+  /**
+   * A copy on write of the whole space. `inherit` says which table a shared region is to use in the copy; if it gives
+   * none, the copy gets a private snapshot of that region.
+   */
+  clone(inherit: (shared: PageTable, sharing: Sharing) => PageTable | undefined): Vmspace {
+    const pages = this.pages.clone();
+    const regions = this.regions.slice();
+    for (let index = 0; index < regions.length; index++) {
+      const region = regions[index]!;
+      if (!region.shared) continue;
+      const table = inherit(region.shared, region.sharing!);
+      regions[index] = region.backedBy(table, table && region.sharing);
+      if (table) table.retain();
+      else pages.replace(region.start, region.end, region.shared);
+    }
+    return new Vmspace(this.physical, pages, regions);
+  }
+
+  /** Replaces a range with a snapshot of that range in another space. Returns how many map entries that took. */
+  copyFrom(source: Vmspace, start: number, end: number): number {
+    this.unmap(start, end);
+    const originals = source.regions.filter((region) => region.end > start && region.start < end);
+    for (const original of originals) {
+      const region = original.clip(start, end);
+      this.map(region.file ? region : region.backedBy());
+      if (!region.file) this.pages.replace(region.start, region.end, region.shared ?? source.pages);
+    }
+    return originals.length;
+  }
+
+  /** Replaces a range with the very pages of that range in another space. Returns how many map entries that took. */
+  shareFrom(source: Vmspace, start: number, end: number, sharing: 'create' | 'overlay'): number {
+    this.unmap(start, end);
+    const first = source.split(start);
+    const stop = source.split(end);
+    for (let index = first; index < stop; index++) {
+      const region = source.lend(index, sharing);
+      this.map(region.file || sharing === 'create' ? region : region.backedBy(region.shared, 'overlay'));
+    }
+    return stop - first;
+  }
+
+  destroy(): void {
+    for (const region of this.regions) region.shared?.release();
+    this.regions = [];
+    this.pages.release();
+  }
+
+  /**
+   * Checks that a range may be accessed, and starts reading any mapped file in it. Returns `FAULT`, or the time from
+   * which the bytes are in memory. `read`, `write` and `dirty` take only ranges that have passed.
+   */
+  probe(address: Address, length: number, write: boolean, fetch = true): Nanoseconds {
+    const end = address + length;
+    if (!Number.isInteger(address) || !Number.isInteger(length) || address < 0 || length < 0) return FAULT;
+    if (end > ADDRESS_LIMIT) return FAULT;
+    let readyAt = 0;
+    for (let at = address; at < end;) {
+      const region = this.regionAt(at >>> 12);
+      if (!region || (write && !region.writable)) return FAULT;
+      const stop = Math.min(end, region.end * PAGE_BYTES);
+      if (region.file && fetch)
+        readyAt = Math.max(readyAt, region.file.fetch(at - region.fileStart * PAGE_BYTES, stop - at));
+      at = stop;
+    }
+    return readyAt;
+  }
+
+  /** Like `probe`, but leaves the disk alone. */
+  allows(address: Address, length: number, write: boolean): boolean {
+    return this.probe(address, length, write, false) !== FAULT;
+  }
+
+  isShared(address: Address, length: number): boolean {
+    for (let index = this.indexFrom(address >>> 12); index < this.regions.length; index++) {
+      const region = this.regions[index]!;
+      if (region.start * PAGE_BYTES >= address + length) break;
+      if (region.shared) return true;
+    }
+    return false;
+  }
+
+  /** Copies `length` bytes from `address` to `target` at `offset`. */
+  read(address: Address, length: number, target: Uint8Array, offset: number): void {
+    for (const end = address + length; address < end;) {
+      const page = address >>> 12;
+      const within = address & (PAGE_BYTES - 1);
+      const count = Math.min(end - address, PAGE_BYTES - within);
+      const region = this.regionAt(page)!;
+      if (region.file) {
+        region.file.read(address - region.fileStart * PAGE_BYTES, count, target, offset);
+      } else {
+        const bytes = this.physical.peek((region.shared ?? this.pages).frameAt(page));
+        if (bytes) copyBytes(bytes, within, count, target, offset);
+        else target.fill(0, offset, offset + count);
+      }
+      address += count;
+      offset += count;
+    }
+  }
+
+  /** Copies `length` bytes from `source` at `offset` to `address`. */
+  write(address: Address, length: number, source: Uint8Array, offset: number): void {
+    for (const end = address + length; address < end;) {
+      const page = address >>> 12;
+      const within = address & (PAGE_BYTES - 1);
+      const count = Math.min(end - address, PAGE_BYTES - within);
+      const frame = (this.regionAt(page)!.shared ?? this.pages).writableFrameAt(page);
+      copyBytes(source, offset, count, this.physical.bytes(frame), within);
+      address += count;
+      offset += count;
+    }
+  }
+
+  /** Takes the faults of writing to every page of a range, and leaves the contents as they are. */
+  dirty(address: Address, length: number): void {
+    const end = length === 0 ? 0 : Math.ceil((address + length) / PAGE_BYTES);
+    for (let page = address >>> 12; page < end;) {
+      const region = this.regionAt(page)!;
+      const table = region.shared ?? this.pages;
+      for (const stop = Math.min(end, region.end); page < stop; page++) table.writableFrameAt(page);
+    }
+  }
+
+  /** Makes the region at `index` one that another space can map, and returns it. */
+  private lend(index: number, sharing: 'create' | 'overlay'): Region {
+    const region = this.regions[index]!;
+    if (region.file || (region.shared && region.sharing !== 'overlay')) return region;
+    const table = region.shared ?? new PageTable(this.physical);
+    if (!region.shared) {
+      table.replace(region.start, region.end, this.pages);
+      this.pages.replace(region.start, region.end);
+    }
+    return (this.regions[index] = region.backedBy(table, sharing));
+  }
+
+  /** Makes `page` a boundary between regions, and returns the index of the first region from there on. */
+  private split(page: number): number {
+    const index = this.indexFrom(page);
+    const region = this.regions[index];
+    if (!region || region.start >= page) return index;
+    this.regions.splice(index, 1, region.clip(0, page), region.clip(page, region.end));
+    region.shared?.retain();
+    return index + 1;
+  }
+
+  private regionAt(page: number): Region | undefined {
+    const region = this.regions[this.indexFrom(page)];
+    return region && region.start <= page ? region : undefined;
+  }
+
+  /** The index of the first region that ends after `page`. */
+  private indexFrom(page: number): number {
+    const { regions } = this;
+    let low = 0;
+    let high = regions.length;
+    while (low < high) {
+      const middle = (low + high) >> 1;
+      if (regions[middle]!.end > page) high = middle;
+      else low = middle + 1;
+    }
+    return low;
+  }
+}

@@ -1,0 +1,292 @@
+/**
+ * All that a program can do. Every method must be followed by `yield*`. A call that fails returns an `Errno` and
+ * changes nothing. docs/lwc.md is the reference.
+ */
+import { MILLISECOND, type Nanoseconds, SimulationError } from '../engine/simulation.js';
+import type { Work } from '../machine/profile.js';
+import { type Call, finish, type Outcome, type Program, SETTLE } from './call.js';
+import type { Caller } from './caller.js';
+import { close, dup, fstat, seek, setNonBlocking } from './calls/descriptors.js';
+import { fork } from './calls/fork.js';
+import { lwOverlay, lwRestrict, sandbox } from './calls/lw-access.js';
+import { type CreateOptions, lwCreate } from './calls/lw-create.js';
+import { forbiddenCall, lwDiscardSwitch, lwSwitch } from './calls/lw-switch.js';
+import { lwSyscall, type SyscallMask } from './calls/lw-syscall.js';
+import { load, type MapOptions, mmap, munmap, store, touch } from './calls/memory.js';
+import { mkdir, open, realpath, type Stat, stat, symlink, unlink } from './calls/paths.js';
+import { compute, type Entry, exit, getCredentials, getpid, setCredentials, spawn, wait } from './calls/processes.js';
+import { type Message, read, recvmsg } from './calls/read.js';
+import { getcontext, kill, raise, setcontext, sigaction, type UserContext } from './calls/signals.js';
+import { accept, connect, listen, pipe, shutdown } from './calls/sockets.js';
+import { clock, kevent, kqueue, poll, semaphore, semPost, semWait, sleep, watch } from './calls/waiting.js';
+import { sendfile, sendmsg, type Span, write, writev } from './calls/write.js';
+import type { Activation, Arrival } from './contexts/activation.js';
+import type { ContextEntry } from './contexts/context.js';
+import type { ResourceSpec } from './contexts/resources.js';
+import type { DelegableName, SyscallName } from './contexts/sandbox.js';
+import type { Errno } from './errno.js';
+import type { Fd } from './files/file-table.js';
+import type { KernelEvent } from './files/kqueue.js';
+import type { SocketAddress } from './files/listener.js';
+import type { Readiness } from './files/open-file.js';
+import type { Address } from './memory/vmspace.js';
+import type { Credentials } from './processes/credentials.js';
+import type { ExitStatus, Pid } from './processes/process.js';
+import type { AttributableSignal, Signal, SignalAction } from './processes/signals.js';
+
+/** A thread settles before its next call once it owes this much, so that none runs far ahead of the clock. */
+const MAX_DEBT: Nanoseconds = MILLISECOND;
+
+type Handler<A extends unknown[], T> = (caller: Caller, ...args: A) => Outcome<T>;
+/** Any call can fail, if only because a sandbox forbids it. */
+type Result<T = undefined> = Call<T | Errno>;
+
+/** One thread's door to the kernel from one context. Each entry function is handed its own. */
+export class Syscalls {
+  readonly #activation: Activation;
+
+  constructor(activation: Activation) {
+    this.#activation = activation;
+  }
+
+  // What a program does without the kernel.
+
+  /** Does the named work, `times` over. The profile says how long that takes. */
+  compute(work: Work, times?: number): Call<undefined> {
+    return this.#run('compute', compute, work, times);
+  }
+  /** Reads memory. A bad address raises SIGSEGV, and gives EFAULT if the program survives that. */
+  load(address: Address, length: number): Result<Buffer> {
+    return this.#run('load', load, address, length);
+  }
+  store(address: Address, bytes: Uint8Array): Result {
+    return this.#run('store', store, address, bytes);
+  }
+  /** Dirties each page of a range, as a program does that works in it, and leaves the bytes as they are. */
+  touch(address: Address, length: number): Result {
+    return this.#run('touch', touch, address, length);
+  }
+  /** Runs an instruction that faults. */
+  raise(signal: AttributableSignal): Result {
+    return this.#run('raise', raise, signal);
+  }
+
+  // Light-weight contexts.
+
+  /** Makes a context and returns a descriptor for it. A thread that first switches into it begins at `entry`. */
+  lwCreate(specs: readonly ResourceSpec[], entry: ContextEntry, options?: CreateOptions): Result<Fd> {
+    return this.#call('lwCreate', lwCreate, specs, entry, options);
+  }
+  /** Continues this thread in another context. Returns when some context switches it back. */
+  lwSwitch(target: Fd, args?: unknown): Result<Arrival> {
+    return this.#run('lwSwitch', lwSwitch, target, args);
+  }
+  /** Switches, and ends the calling context. Returns only if it fails. */
+  lwDiscardSwitch(target: Fd, args?: unknown): Call<Errno> {
+    return this.#run('lwDiscardSwitch', lwDiscardSwitch, target, args);
+  }
+  /** Maps another context's resources over this one's. */
+  lwOverlay(source: Fd, specs: readonly ResourceSpec[]): Result {
+    return this.#call('lwOverlay', lwOverlay, source, specs);
+  }
+  /** Takes rights off a context descriptor, for good. */
+  lwRestrict(target: Fd, specs: readonly ResourceSpec[]): Result {
+    return this.#call('lwRestrict', lwRestrict, target, specs);
+  }
+  /** Makes the call `name` on the resources of `target`, but for those that `mask` says are this context's own. */
+  lwSyscall(target: Fd, mask: SyscallMask, name: DelegableName, args: readonly unknown[]): Call<unknown> {
+    return this.#call('lwSyscall', lwSyscall, target, mask, name, args);
+  }
+  /** Forbids these calls to this context and to all that it goes on to create. */
+  sandbox(forbid: readonly SyscallName[]): Result {
+    return this.#run('sandbox', sandbox, forbid);
+  }
+
+  // Processes, threads and signals.
+
+  /** Copies the process. The child runs `entry`, and exits when that returns. `name` is for error messages. */
+  fork(entry: Entry, name?: string): Result<Pid> {
+    return this.#call('fork', fork, entry, name);
+  }
+  /** Starts a thread in this context. */
+  spawn(entry: Entry): Result {
+    return this.#call('spawn', spawn, entry);
+  }
+  exit(code?: number): Call<never> {
+    return this.#run('exit', exit, code);
+  }
+  /** Waits for any child process to end. */
+  wait(): Result<ExitStatus & { readonly pid: Pid }> {
+    return this.#call('wait', wait);
+  }
+  getpid(): Result<Pid> {
+    return this.#call('getpid', getpid);
+  }
+  getCredentials(): Result<Credentials> {
+    return this.#call('getCredentials', getCredentials);
+  }
+  /** Only the superuser may change them. */
+  setCredentials(uid: number, gid: number): Result {
+    return this.#call('setCredentials', setCredentials, uid, gid);
+  }
+  sigaction(signal: Signal, action: SignalAction): Result {
+    return this.#call('sigaction', sigaction, signal, action);
+  }
+  kill(pid: Pid, signal: Signal): Result {
+    return this.#call('kill', kill, pid, signal);
+  }
+  getcontext(): Call<UserContext> {
+    return this.#run('getcontext', getcontext);
+  }
+  setcontext(state: UserContext): Call<undefined> {
+    return this.#run('setcontext', setcontext, state);
+  }
+
+  // Memory.
+
+  mmap(length: number, options?: MapOptions): Result<Address> {
+    return this.#call('mmap', mmap, length, options);
+  }
+  munmap(address: Address, length: number): Result {
+    return this.#call('munmap', munmap, address, length);
+  }
+
+  // Paths.
+
+  open(path: string, flags?: number, mode?: number): Result<Fd> {
+    return this.#call('open', open, path, flags, mode);
+  }
+  stat(path: string, flags?: number): Result<Stat> {
+    return this.#call('stat', stat, path, flags);
+  }
+  /** The path with no dots and no links. Its last components need not exist. */
+  realpath(path: string): Result<{ readonly path: string }> {
+    return this.#call('realpath', realpath, path);
+  }
+  mkdir(path: string, mode?: number): Result {
+    return this.#call('mkdir', mkdir, path, mode);
+  }
+  symlink(target: string, path: string): Result {
+    return this.#call('symlink', symlink, target, path);
+  }
+  unlink(path: string): Result {
+    return this.#call('unlink', unlink, path);
+  }
+
+  // Descriptors.
+
+  read(fd: Fd, address: Address, length: number): Result<number> {
+    return this.#call('read', read, fd, address, length);
+  }
+  write(fd: Fd, address: Address, length: number): Result<number> {
+    return this.#call('write', write, fd, address, length);
+  }
+  writev(fd: Fd, spans: readonly Span[]): Result<number> {
+    return this.#call('writev', writev, fd, spans);
+  }
+  sendfile(socket: Fd, file: Fd, offset: number, length: number): Result<number> {
+    return this.#call('sendfile', sendfile, socket, file, offset, length);
+  }
+  fstat(fd: Fd): Result<Stat> {
+    return this.#call('fstat', fstat, fd);
+  }
+  seek(fd: Fd, offset: number): Result {
+    return this.#call('seek', seek, fd, offset);
+  }
+  dup(fd: Fd): Result<Fd> {
+    return this.#call('dup', dup, fd);
+  }
+  close(fd: Fd): Result {
+    return this.#call('close', close, fd);
+  }
+  setNonBlocking(fd: Fd, nonBlocking?: boolean): Result {
+    return this.#call('setNonBlocking', setNonBlocking, fd, nonBlocking);
+  }
+
+  // Sockets and pipes.
+
+  /** Two connected ends. Either can be read and written. */
+  pipe(): Result<[Fd, Fd]> {
+    return this.#call('pipe', pipe);
+  }
+  /** Writes to a pipe or a local socket, and may send a descriptor along. */
+  sendmsg(fd: Fd, spans: readonly Span[], descriptor?: Fd): Result<number> {
+    return this.#call('sendmsg', sendmsg, fd, spans, descriptor);
+  }
+  recvmsg(fd: Fd, address: Address, length: number): Result<Message> {
+    return this.#call('recvmsg', recvmsg, fd, address, length);
+  }
+  /** Listens on a TCP port, or on a local socket of that name. */
+  listen(address: SocketAddress, backlog?: number): Result<Fd> {
+    return this.#call('listen', listen, address, backlog);
+  }
+  accept(listener: Fd): Result<Fd> {
+    return this.#call('accept', accept, listener);
+  }
+  /** Connects to a local socket. */
+  connect(name: string): Result<Fd> {
+    return this.#call('connect', connect, name);
+  }
+  /** Ends the sending direction. */
+  shutdown(fd: Fd): Result {
+    return this.#call('shutdown', shutdown, fd);
+  }
+
+  // Waiting.
+
+  /** Waits for one descriptor. Returns false if the time ran out. */
+  poll(fd: Fd, readiness: Readiness, timeout?: Nanoseconds): Result<boolean> {
+    return this.#call('poll', poll, fd, readiness, timeout);
+  }
+  kqueue(): Result<Fd> {
+    return this.#call('kqueue', kqueue);
+  }
+  /** Sets what a kqueue watches a descriptor for. */
+  watch(queue: Fd, fd: Fd, readiness: Readiness | 'nothing'): Result {
+    return this.#call('watch', watch, queue, fd, readiness);
+  }
+  kevent(queue: Fd, limit: number, timeout?: Nanoseconds): Result<KernelEvent[]> {
+    return this.#call('kevent', kevent, queue, limit, timeout);
+  }
+  semaphore(count?: number): Result<Fd> {
+    return this.#call('semaphore', semaphore, count);
+  }
+  semWait(fd: Fd): Result {
+    return this.#call('semWait', semWait, fd);
+  }
+  semPost(fd: Fd): Result {
+    return this.#call('semPost', semPost, fd);
+  }
+  sleep(duration: Nanoseconds): Result {
+    return this.#call('sleep', sleep, duration);
+  }
+  /** The time since boot, for programs that time themselves. */
+  clock(): Result<Nanoseconds> {
+    return this.#call('clock', clock);
+  }
+
+  /** A system call: it costs the way in and out, and the sandbox may forbid it. */
+  #call<A extends unknown[], T>(name: SyscallName, handler: Handler<A, T>, ...args: A): Call<T> {
+    const { caller, context } = this.#activation;
+    caller.charge(caller.costs.syscall);
+    if (context.sandbox?.has(name)) return this.#run(name, forbiddenCall, name, args) as Call<T>;
+    return this.#run(name, handler, ...args);
+  }
+
+  #run<A extends unknown[], T>(name: string, handler: Handler<A, T>, ...args: A): Call<T> {
+    const activation = this.#activation;
+    const { thread, caller, reply } = activation;
+    if (thread.activation !== activation || caller.kernel.scheduler.current !== thread) {
+      throw new SimulationError(
+        `sys.${name}(…) used the "sys" of another context or thread. Use the entry function's own`,
+      );
+    }
+    activation.checkClaimed();
+    return reply.of(name, thread.debt > MAX_DEBT ? afterSettling(caller, handler, args) : handler(caller, ...args));
+  }
+}
+
+function* afterSettling<A extends unknown[], T>(caller: Caller, handler: Handler<A, T>, args: A): Program<T> {
+  yield SETTLE;
+  return yield* finish(handler(caller, ...args));
+}

@@ -1,0 +1,84 @@
+/**
+ * The network card's one interrupt thread. It runs TCP input for every segment that arrives, so it can be the limit
+ * however many cores there are. The card holds an interrupt back until a few frames are there or the first has waited.
+ * Interrupts for finished transmissions are left out.
+ */
+import type { Actor } from '../engine/event-queue.js';
+import type { Fifo } from '../engine/fifo.js';
+import type { Nanoseconds } from '../engine/simulation.js';
+import type { Caches } from './caches.js';
+import type { Costs } from './profile.js';
+import { type Scheduler, Strand } from './scheduler.js';
+import type { Segment } from './tcp.js';
+
+export class InterruptThread extends Strand {
+  /** The segment whose cost is being paid. */
+  private working: Segment | undefined = undefined;
+  private raiseAt: Nanoseconds = Infinity;
+  private wokeAt: Nanoseconds = 0;
+  private timeAwake: Nanoseconds = 0;
+  private readonly line: Actor = { wake: () => this.raise() };
+
+  constructor(
+    scheduler: Scheduler,
+    private readonly costs: Costs,
+    private readonly caches: Caches,
+    private readonly incoming: Fifo<Segment>,
+    private readonly input: (segment: Segment) => void,
+  ) {
+    super(scheduler);
+  }
+
+  get busyTime(): Nanoseconds {
+    return this.timeAwake + (this.asleep ? 0 : this.scheduler.simulation.now - this.wokeAt);
+  }
+
+  /** Sets the time of the next interrupt from the segments that are on their way. */
+  arm(): void {
+    const first = this.incoming.peek();
+    if (!this.asleep || !first) return;
+    const { simulation } = this.scheduler;
+    const filling = this.incoming.peek(Math.ceil(this.costs.interruptFrames) - 1);
+    const time = Math.min(first.arrival + this.costs.interruptDelay, filling ? filling.arrival : Infinity);
+    if (time >= this.raiseAt) return;
+    if (this.raiseAt !== Infinity) simulation.cancel(this.line);
+    this.raiseAt = time;
+    simulation.after(time - simulation.now, this.line);
+  }
+
+  proceed(): void {
+    const { now } = this.scheduler.simulation;
+    if (this.working) this.input(this.working);
+    const next = this.incoming.peek();
+    this.working = next && next.arrival <= now ? this.incoming.shift() : undefined;
+    if (this.working) {
+      this.debt += this.costOf(this.working);
+    } else if (this.debt === 0) {
+      this.asleep = true;
+      this.timeAwake += now - this.wokeAt;
+      this.arm();
+    }
+  }
+
+  private raise(): void {
+    this.raiseAt = Infinity;
+    this.wokeAt = this.scheduler.simulation.now;
+    this.scheduler.interrupt(this);
+  }
+
+  private costOf(segment: Segment): Nanoseconds {
+    const { costs } = this;
+    switch (segment.kind) {
+      case 'data':
+        return costs.packetReceive + this.caches.chase(costs.connectionMisses);
+      case 'ack':
+        return costs.ackReceive;
+      case 'fin':
+      case 'rst':
+        return costs.tcpClose;
+      default:
+        // A handshake brings two segments: the SYN and the closing ACK.
+        return costs.tcpConnect / 2;
+    }
+  }
+}

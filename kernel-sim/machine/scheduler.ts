@@ -1,0 +1,185 @@
+/**
+ * Cores and their run queue. A strand takes the core that it last ran on if that is idle, else any idle core, else it
+ * queues. The interrupt thread never queues: it takes a core from whoever has it.
+ *
+ * One queue stands for FreeBSD's per-core queues and the work stealing that keeps them level. Priorities among
+ * ordinary threads are left out.
+ */
+import type { Actor } from '../engine/event-queue.js';
+import { Fifo } from '../engine/fifo.js';
+import type { Nanoseconds, Simulation } from '../engine/simulation.js';
+import type { Caches } from './caches.js';
+import type { Costs } from './profile.js';
+import type { SerialResource } from './serial-resource.js';
+import { Tlb, type TlbTags } from './tlb.js';
+
+interface Core {
+  readonly tlb: Tlb;
+  running: Strand | undefined;
+  /** The address space that is loaded. */
+  space: TlbTags | undefined;
+}
+
+/**
+ * Anything that runs on a core. Its code takes no virtual time: it adds what it costs to `debt`, and the time passes
+ * when `proceed` returns. So a strand returns before it does anything that others can see.
+ *
+ * Invariant: a strand is asleep, or in the run queue, or on `core` with exactly one event pending.
+ */
+export abstract class Strand implements Actor {
+  debt: Nanoseconds = 0;
+  asleep = true;
+  /** The core that it is on, or was on last. */
+  core: Core | undefined = undefined;
+  /** The address space that it needs. A kernel thread has none, and borrows the core's. */
+  space: TlbTags | undefined = undefined;
+  /** When the part of the debt now being paid is paid. */
+  burstEnd: Nanoseconds = 0;
+  sliceEnd: Nanoseconds = 0;
+  private lockedUntil: Nanoseconds = 0;
+
+  constructor(protected readonly scheduler: Scheduler) {}
+
+  /** Runs code. It is called with no debt, and either leaves the strand `asleep` with none or wants to go on. */
+  abstract proceed(): void;
+
+  /**
+   * Works for `duration` under a lock, and spins until it is free, as FreeBSD's mutexes do while their owner runs.
+   * Nobody can see in which order a debt's parts are paid, so the locked parts are taken to come first.
+   */
+  hold(lock: SerialResource, duration: Nanoseconds): void {
+    const from = Math.max(this.scheduler.simulation.now, this.lockedUntil);
+    this.lockedUntil = Math.max(lock.reserve(duration), from + duration);
+    this.debt += this.lockedUntil - from;
+  }
+
+  wake(): void {
+    this.scheduler.endBurst(this);
+  }
+}
+
+export class Scheduler {
+  /** The strand whose code is running at this instant. */
+  current: Strand | undefined = undefined;
+  readonly cores: readonly Core[];
+  private readonly idle: Core[];
+  private readonly runQueue = new Fifo<Strand>();
+  /** The sum of the times at which cores went idle, less those at which they became busy. */
+  private busyBalance: Nanoseconds = 0;
+
+  constructor(
+    readonly simulation: Simulation,
+    private readonly costs: Costs,
+    private readonly caches: Caches,
+    cores: number,
+  ) {
+    this.cores = Array.from({ length: cores }, (_, index) => ({
+      tlb: new Tlb(index, costs.pcids, costs.tlbSpaces),
+      running: undefined,
+      space: undefined,
+    }));
+    this.idle = this.cores.toReversed();
+  }
+
+  /** Core time used up to now, over all cores. */
+  get busyTime(): Nanoseconds {
+    return this.busyBalance + (this.cores.length - this.idle.length) * this.simulation.now;
+  }
+
+  /** Bills whoever is running. Work done from outside the machine, such as booting it, is free. */
+  charge(cost: Nanoseconds): void {
+    if (this.current) this.current.debt += cost;
+  }
+
+  /** Wakes a sleeping strand. */
+  ready(strand: Strand): void {
+    strand.asleep = false;
+    if (this.idle.length > 0) this.dispatch(strand, this.takeIdleCore(strand));
+    else this.runQueue.push(strand);
+  }
+
+  /** Wakes a sleeping strand ahead of all others. */
+  interrupt(strand: Strand): void {
+    if (this.idle.length > 0) return this.ready(strand);
+    const core = strand.core ?? this.cores[0]!;
+    const victim = core.running!;
+    this.simulation.cancel(victim);
+    victim.debt += victim.burstEnd - this.simulation.now;
+    this.runQueue.unshift(victim);
+    strand.asleep = false;
+    this.dispatch(strand, core);
+  }
+
+  /** Loads another address space for the running strand, and bills the refill if it has gone cold on this core. */
+  enterSpace(strand: Strand, space: TlbTags): void {
+    const core = strand.core!;
+    strand.space = core.space = space;
+    if (!core.tlb.enter(space)) strand.debt += this.costs.tlbRefill + this.caches.chase(this.costs.contextMisses);
+  }
+
+  releaseSpace(space: TlbTags): void {
+    for (const core of this.cores) core.tlb.release(space);
+  }
+
+  endBurst(strand: Strand): void {
+    if (strand.debt === 0) {
+      this.current = strand;
+      strand.proceed();
+      this.current = undefined;
+      if (strand.asleep) return this.vacate(strand.core!);
+    }
+    if (this.simulation.now >= strand.sliceEnd) {
+      if (this.runQueue.length > 0 && strand.space) {
+        this.runQueue.push(strand);
+        return this.vacate(strand.core!);
+      }
+      this.grantSlice(strand);
+    }
+    this.startBurst(strand);
+  }
+
+  private takeIdleCore(strand: Strand): Core {
+    const { idle } = this;
+    this.busyBalance -= this.simulation.now;
+    const last = idle.pop()!;
+    const own = strand.core;
+    if (!own || own.running || own === last) return last;
+    idle[idle.indexOf(own)] = last;
+    return own;
+  }
+
+  private vacate(core: Core): void {
+    const next = this.runQueue.shift();
+    if (next) return this.dispatch(next, core);
+    core.running = undefined;
+    this.idle.push(core);
+    this.busyBalance += this.simulation.now;
+  }
+
+  private dispatch(strand: Strand, core: Core): void {
+    core.running = strand;
+    strand.core = core;
+    strand.debt += this.costs.contextSwitch;
+    if (strand.space && strand.space !== core.space) {
+      strand.debt += this.costs.addressSpaceSwitch;
+      this.enterSpace(strand, strand.space);
+    }
+    this.grantSlice(strand);
+    this.startBurst(strand);
+  }
+
+  private grantSlice(strand: Strand): void {
+    const { timeSlice, shortestTimeSlice } = this.costs;
+    const load = 1 + this.runQueue.length / this.cores.length;
+    strand.sliceEnd = this.simulation.now + Math.ceil(Math.max(shortestTimeSlice, timeSlice / load));
+  }
+
+  private startBurst(strand: Strand): void {
+    const { now } = this.simulation;
+    const debt = Math.floor(strand.debt + 0.5);
+    const burst = Math.min(debt, strand.sliceEnd - now);
+    strand.debt = debt - burst;
+    strand.burstEnd = now + burst;
+    this.simulation.after(burst, strand);
+  }
+}

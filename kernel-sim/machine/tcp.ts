@@ -1,0 +1,192 @@
+/**
+ * One end of a TCP connection: segments, slow start, the receive window, an ACK for every second segment, FIN and RST.
+ * The link loses nothing, so there is no retransmission, and no timer for a delayed ACK: a lone segment is
+ * acknowledged by whatever is sent next. Nagle's algorithm is off, as both servers set it. TIME_WAIT is left out.
+ */
+import { Fifo } from '../engine/fifo.js';
+import type { Nanoseconds } from '../engine/simulation.js';
+import type { Costs } from './profile.js';
+
+/** Payload of a 1,500-byte packet, less 20 bytes of IP and 32 of TCP with timestamps. */
+export const MSS = 1448;
+/** Those 52 bytes, and Ethernet's header (14), checksum (4), preamble (8) and gap (12). */
+export const FRAME_OVERHEAD = 90;
+
+const NO_BYTES = new Uint8Array(0);
+
+export type SegmentKind = 'syn' | 'syn-ack' | 'handshake-ack' | 'data' | 'ack' | 'fin' | 'rst';
+
+export class Segment {
+  /** When it reaches the far end of the link. */
+  arrival: Nanoseconds = 0;
+
+  constructor(
+    readonly kind: SegmentKind,
+    readonly from: TcpEndpoint,
+    /** How many bytes its sender has received, and up to which it has room. */
+    readonly acknowledged: number,
+    readonly windowEnd: number,
+    /** The payload is `bytes` from `start` to `end`. */
+    readonly bytes: Uint8Array,
+    public start: number,
+    readonly end: number,
+  ) {}
+}
+
+export type TcpFailure = 'refused' | 'reset' | 'timedOut';
+
+/** Whoever owns an endpoint. Nothing is called after `close`. */
+export interface TcpUser {
+  connected(): void;
+  /** The user calls `consume` once it has taken the payload. */
+  received(segment: Segment): void;
+  /** There is room in the send buffer again. */
+  drained(): void;
+  peerClosed(): void;
+  failed(cause: TcpFailure): void;
+}
+
+export interface Transmitter {
+  transmit(segment: Segment): void;
+}
+
+/** Positions count payload bytes from the start. Invariant: acknowledged <= sent <= written, and consumed <= received. */
+export class TcpEndpoint {
+  peer!: TcpEndpoint;
+  private readonly unsent = new Fifo<Uint8Array>();
+  /** How much of the first of `unsent` has gone. */
+  private unsentOffset = 0;
+  private written = 0;
+  private sent = 0;
+  private acknowledged = 0;
+  private congestionWindow: number;
+  private peerWindowEnd: number;
+  private received = 0;
+  private consumed = 0;
+  private advertisedEnd: number;
+  private unacknowledgedSegments = 0;
+  private sending: 'open' | 'closing' | 'closed' | 'reset' = 'open';
+  private readonly bufferBytes: number;
+
+  constructor(
+    private readonly wire: Transmitter,
+    costs: Costs,
+    public user: TcpUser | undefined,
+  ) {
+    this.bufferBytes = this.peerWindowEnd = this.advertisedEnd = Math.floor(costs.socketBuffer);
+    this.congestionWindow = Math.floor(costs.initialWindow * MSS);
+  }
+
+  get canSend(): boolean {
+    return this.sending === 'open';
+  }
+
+  /** Room in the send buffer. It counts as none below a quarter, so that a writer is woken for large pieces. */
+  get sendSpace(): number {
+    const space = this.bufferBytes - (this.written - this.acknowledged);
+    return 4 * space < this.bufferBytes ? 0 : space;
+  }
+
+  /** Queues bytes, which must not change afterwards, and sends what the windows allow. */
+  send(bytes: Uint8Array): void {
+    this.written += bytes.length;
+    this.unsent.push(bytes);
+    this.flush();
+  }
+
+  /** Whether taking `length` more bytes will make this end tell its peer of the room. */
+  opensWindow(length: number): boolean {
+    return 2 * (this.consumed + length + this.bufferBytes - this.advertisedEnd) >= this.bufferBytes;
+  }
+
+  consume(length: number): void {
+    const opens = this.opensWindow(length);
+    this.consumed += length;
+    if (opens && this.sending !== 'reset') this.signal('ack');
+  }
+
+  /** Sends a FIN after what is queued. */
+  shutdown(): void {
+    if (this.sending !== 'open') return;
+    this.sending = 'closing';
+    this.flush();
+  }
+
+  /** Gives the endpoint up. If that loses unread data the peer is reset. */
+  close(): void {
+    this.user = undefined;
+    if (this.consumed < this.received) this.abort();
+    else this.shutdown();
+  }
+
+  abort(): void {
+    if (this.sending !== 'reset') this.signal('rst');
+    this.sending = 'reset';
+    this.user = undefined;
+  }
+
+  /** Sends a segment with no payload. */
+  signal(kind: SegmentKind): void {
+    this.emit(kind, NO_BYTES, 0, 0);
+  }
+
+  deliver(segment: Segment): void {
+    if (this.sending === 'reset') return;
+    if (segment.kind === 'rst') return this.fail('reset');
+    this.takeAcknowledgement(segment);
+    switch (segment.kind) {
+      case 'syn-ack':
+        this.signal('handshake-ack');
+        return this.user?.connected();
+      case 'handshake-ack':
+        return this.user?.connected();
+      case 'data':
+        if (!this.user) return this.abort();
+        this.received += segment.end - segment.start;
+        this.unacknowledgedSegments++;
+        if (this.unacknowledgedSegments >= 2) this.signal('ack');
+        return this.user.received(segment);
+      case 'fin':
+        this.signal('ack');
+        return this.user?.peerClosed();
+    }
+  }
+
+  fail(cause: TcpFailure): void {
+    this.sending = 'reset';
+    this.user?.failed(cause);
+  }
+
+  private takeAcknowledgement(segment: Segment): void {
+    const wasFull = this.sendSpace === 0;
+    const fresh = segment.acknowledged - this.acknowledged;
+    this.acknowledged = segment.acknowledged;
+    this.peerWindowEnd = segment.windowEnd;
+    this.congestionWindow = Math.min(this.congestionWindow + Math.min(fresh, 2 * MSS), this.bufferBytes);
+    if (this.sent < this.written) this.flush();
+    if (wasFull && this.sendSpace > 0) this.user?.drained();
+  }
+
+  private flush(): void {
+    const limit = Math.min(this.peerWindowEnd, this.acknowledged + this.congestionWindow);
+    for (let bytes = this.unsent.peek(); bytes; bytes = this.unsent.peek()) {
+      const start = this.unsentOffset;
+      const end = Math.min(bytes.length, start + MSS);
+      if (this.sent + end - start > limit) return;
+      this.sent += end - start;
+      this.unsentOffset = end === bytes.length ? 0 : end;
+      if (end === bytes.length) this.unsent.shift();
+      this.emit('data', bytes, start, end);
+    }
+    if (this.sending === 'closing') {
+      this.sending = 'closed';
+      this.signal('fin');
+    }
+  }
+
+  private emit(kind: SegmentKind, bytes: Uint8Array, start: number, end: number): void {
+    this.unacknowledgedSegments = 0;
+    this.advertisedEnd = this.consumed + this.bufferBytes;
+    this.wire.transmit(new Segment(kind, this, this.received, this.advertisedEnd, bytes, start, end));
+  }
+}
