@@ -16,7 +16,7 @@ const ENTRY = z.strictObject({
 // Other top-level keys are left alone: calibration keeps its report there.
 const FILE = z.object(
   {
-    format: z.literal('1', { error: 'this version reads only format 1' }),
+    format: z.literal(['1', '1.0'], { error: 'this version reads only format 1' }),
     parameters: z.record(z.string(), ENTRY, { error: 'expected a mapping of parameter names' }),
   },
   { error: 'expected { "format": 1, "parameters": { … } }' },

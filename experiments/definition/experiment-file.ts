@@ -19,7 +19,7 @@ const SERIES = mapping('series maps names to settings, such as "stock: { server:
 const SETTINGS = mapping('expected a mapping of settings here, such as "{ key: value }".');
 const VALUES = z.union([z.string(), z.array(z.string())], { error: 'expected a value, or a flat list of values.' });
 const LABEL = z.string({ error: 'expected one line of text.' }).regex(/^\P{Cc}{1,120}$/u, {
-  error: 'a name or title is one line of 1 to 120 characters.',
+  error: 'a name or title is one line of 1 to 120 characters, with no control codes.',
 });
 
 type Path = readonly string[];

@@ -69,11 +69,16 @@ export function parseLocated(text: string, file: string): LocatedDocument {
   const lineAt = (offset: number): string => `${file}:${lineCounter.linePos(offset).line}`;
   const options = { schema: 'failsafe', merge: true, uniqueKeys: false, prettyErrors: false, lineCounter } as const;
   try {
-    const document = parseDocument(text.replace(/\r\n?/g, '\n'), options);
+    // Text pasted from a web page or a PDF often has no-break spaces, which YAML does not take for spaces.
+    const source = text.replace(/\r\n?/g, '\n').replaceAll('\u00a0', ' ');
+    const document = parseDocument(source, options);
     const problem = document.errors[0] ?? document.warnings[0];
     if (problem) {
       const cause = problem.code === 'MULTIPLE_DOCS' ? 'A second document starts here' : problem.message;
-      throw new InputError(`${lineAt(problem.pos[0])}: cannot read this as YAML or JSON. ${cause}.`);
+      const [offset] = problem.pos;
+      const excerpt = source.slice(offset, offset + 30).split('\n')[0];
+      const place = excerpt ? ` at ${JSON.stringify(excerpt)}` : '';
+      throw new InputError(`${lineAt(offset)}: cannot read this as YAML or JSON${place}. ${cause}.`);
     }
     checkKeys(document, lineAt);
     return { data: document.toJS({ maxAliasCount: MAX_ALIASES }), locate: (path) => lineAt(offsetOf(document, path)) };

@@ -1,0 +1,55 @@
+import { expect, it } from 'vitest';
+import { applyOverrides, parseOverrides } from '../definition/overrides.js';
+import { CANNED_RUN, cannedRunner } from '../fixtures/canned-results.js';
+import { expand } from '../sweep/points.js';
+import { planSweep, runSweeps } from '../sweep/run-sweeps.js';
+import { BUILT_IN_NAMES, builtInExperiment } from './built-in.js';
+import { PAPER_ROWS, parsePaperRows } from './data.js';
+import { matchPaper, quantityOfRun, workloadOfRow } from './setups.js';
+
+async function matchesWith(...sets: string[]) {
+  const experiment = applyOverrides(builtInExperiment('figure-2a'), parseOverrides(sets));
+  const [result] = await runSweeps([planSweep(experiment)], cannedRunner());
+  return matchPaper(result!);
+}
+
+it("parses the paper's rows", () => {
+  expect(parsePaperRows('figure,series,x,value,stddev,unit,role\n2a,lwc,inf,5,,req/s,fit')).toEqual([
+    { experiment: 'figure-2a', series: 'lwc', x: 'inf', value: 5, stddev: null, unit: 'req/s', role: 'fit' },
+  ]);
+});
+
+it("has a set-up for every row, which gives the row's unit", () => {
+  expect(new Set(PAPER_ROWS.map((row) => row.experiment))).toEqual(new Set(BUILT_IN_NAMES));
+  for (const row of PAPER_ROWS) {
+    const run = workloadOfRow(row).benchmark ? { time: 1, fingerprint: '' } : CANNED_RUN;
+    expect(quantityOfRun(row, run).unit).toBe(row.unit);
+  }
+});
+
+it.each([
+  ['figure-1', 'procsep', '128K write', { monitor: 'process', call: 'write', transfer: 131_072, calls: 10_000 }],
+  ['figure-2b', 'lwc', 'inf', { server: 'apache-lwc', protocol: 'https', sessionLength: Infinity, workers: 256 }],
+  ['figure-5', 'lwc-event 900B', '16000', { server: 'nginx-lwc', document: 900, clients: 16_000, sessionLength: 256 }],
+  ['key-isolation', 'lwc', '10000', { keyIsolation: 'lwc', openssl: 'portable', workers: 4, requests: 10_000 }],
+  ['php-snapshot', 'php-lwc', 'no cache', { server: 'php-lwc', opcache: false, clients: 24 }],
+  ['switch-cost', 'kernel thread', '', { between: 'kernel-thread', machine: { cores: 1 } }],
+])('sets up %s, %s at "%s"', (experiment, series, x, workload) => {
+  expect(workloadOfRow({ experiment, series, x })).toMatchObject(workload);
+});
+
+it('sets no cost in any built-in experiment', () => {
+  const keys = BUILT_IN_NAMES.flatMap((name) => expand(builtInExperiment(name))).flatMap(({ config }) =>
+    Object.keys(config),
+  );
+  expect(keys.filter((key) => key.startsWith('costs.'))).toEqual([]);
+});
+
+it("takes a point for the paper's only if it has the paper's settings", async () => {
+  expect(await matchesWith('requests=500', 'runs=1', 'costs.syscall=1us')).toHaveLength(32);
+  expect(await matchesWith('sessionLength=16,17')).toHaveLength(4);
+  expect(await matchesWith('clients=4,128')).toHaveLength(32);
+  expect(await matchesWith('clients=4')).toEqual([]);
+  expect(await matchesWith('machine.cores=6')).toEqual([]);
+  expect(await matchesWith('costs.syscall=1us,2us')).toEqual([]);
+});

@@ -1,0 +1,56 @@
+import { expect, it } from 'vitest';
+import { SimulationError } from '../../kernel-sim/engine/simulation.js';
+import { parseExperiment } from '../definition/experiment-file.js';
+import { CANNED_RUN } from '../fixtures/canned-results.js';
+import type { LoadWorkload } from '../workload.js';
+import { planSweep, runSweeps, type ProgressListener } from './run-sweeps.js';
+
+const sweepOf = (yaml: string) => planSweep(parseExperiment(yaml, 'test.yaml'));
+
+async function jobsOf(yamls: string[], onProgress?: ProgressListener) {
+  const jobs: (LoadWorkload & { seed: number })[] = [];
+  const run = async (workload: unknown, _: unknown, seed: number) => {
+    jobs.push({ ...(workload as LoadWorkload), seed });
+    return CANNED_RUN;
+  };
+  await runSweeps(yamls.map(sweepOf), { size: 1, run }, onProgress);
+  return jobs;
+}
+
+it("derives a run's seed from the experiment's seed and the run's index alone", async () => {
+  const seedsOf = async (yaml: string) => (await jobsOf([yaml])).map((job) => job.seed);
+  const seeds = await seedsOf('runs: 3');
+  expect(new Set(seeds).size).toBe(3);
+  expect(await seedsOf('runs: 2\nclients: [1, 2]\ncosts.syscall: 1 us')).toEqual([
+    seeds[0],
+    seeds[1],
+    seeds[0],
+    seeds[1],
+  ]);
+  expect(new Set([...seeds, ...(await seedsOf('seed: 2'))]).size).toBe(6);
+});
+
+it('starts the slowest points first, across experiments', async () => {
+  const jobs = await jobsOf(['runs: 1\nclients: [10, 100k]', 'runs: 1\nsessionLength: 1']);
+  expect(jobs.map((job) => [job.clients, job.sessionLength])).toEqual([
+    [100_000, Infinity],
+    [128, 1],
+    [10, Infinity],
+  ]);
+});
+
+it('reports progress up to the whole', async () => {
+  const reports: [number, number][] = [];
+  await jobsOf(['runs: 2'], (...report) => reports.push(report));
+  expect(reports).toEqual([
+    [1, 0.5],
+    [2, 1],
+  ]);
+});
+
+it('names the point whose simulation failed', async () => {
+  const run = () => Promise.reject(new SimulationError('deadlock'));
+  await expect(runSweeps([sweepOf('clients: [5, 900]')], { size: 1, run })).rejects.toThrow(
+    'test (apache-prefork, clients=900): deadlock',
+  );
+});
