@@ -1,0 +1,55 @@
+/** Results and scorecards as plain text. */
+import CliTable from 'cli-table3';
+import type { Result } from '../experiments/result/result.js';
+import type { JudgedClaim } from '../experiments/scorecard/judge.js';
+import type { Scorecard } from '../experiments/scorecard/scorecard.js';
+import { errorsTable, pointsTable, type Table } from './tables.js';
+import { describeEvidence, verdictOf } from './verdict.js';
+
+const RULES = ['top', 'bottom', 'left', 'right', 'mid', 'left-mid', 'right-mid', 'mid-mid'];
+const CORNERS = ['top-left', 'top-mid', 'top-right', 'bottom-left', 'bottom-mid', 'bottom-right'];
+const NO_BORDERS = { ...Object.fromEntries([...RULES, ...CORNERS].map((part) => [part, ''])), middle: '' };
+/** cli-table3 takes time that grows with the square of the rows, and nobody reads more than this in a terminal. */
+const MAX_ROWS = 500;
+
+/** Text wraps in a column that is given a width. */
+export function drawTable({ columns, rows }: Table, widths: (number | null)[] = []): string {
+  const table = new CliTable({
+    head: columns.map((column) => column.heading),
+    colAligns: columns.map((column) => (column.numeric ? 'right' : 'left')),
+    colWidths: [...widths],
+    wordWrap: true,
+    chars: NO_BORDERS,
+    style: { head: [], border: [], 'padding-left': 2, 'padding-right': 0 },
+  });
+  table.push(...rows.slice(0, MAX_ROWS));
+  const rest = rows.length > MAX_ROWS ? `\n  … and ${rows.length - MAX_ROWS} more in points.csv` : '';
+  return table.toString().replace(/ +$/gm, '') + rest;
+}
+
+export function resultText(result: Result): string {
+  const { name, title = name } = result.experiment;
+  return `${title} (simulated)\n${drawTable(pointsTable(result))}`;
+}
+
+function claimLines({ number, outcome, statement, evidence }: JudgedClaim): string[] {
+  const reasons = evidence.filter((check) => check.outcome === 'fails').map(describeEvidence);
+  return [
+    `${String(number).padStart(4)}  ${outcome}  ${statement}`,
+    ...reasons.map((reason) => `             ${reason}`),
+  ];
+}
+
+export function scorecardText(scorecard: Scorecard): string {
+  const { headline, accuracy, caveats } = verdictOf(scorecard);
+  const claims = scorecard.claims.filter((claim) => claim.outcome !== 'not tested').flatMap(claimLines);
+  const blocks = [
+    scorecard.rows.length > 0 ? ['Error of the simulation against the paper', drawTable(errorsTable(scorecard))] : [],
+    claims.length > 0 ? ['Claims', ...claims] : [],
+    [headline, ...accuracy, ...caveats],
+  ];
+  return blocks
+    .filter((lines) => lines.length > 0)
+    .map((lines) => lines.join('\n'))
+    .join('\n\n');
+}
