@@ -1,0 +1,22 @@
+import { CommanderError } from 'commander';
+
+const FAILED = 1;
+const BAD_INPUT = 2;
+export const INTERRUPTED = 130;
+
+/** The errors whose messages are written for the user. They go by name, so that no command's code is loaded for them. */
+const EXPECTED = new Map([
+  ['InputError', BAD_INPUT],
+  ['SimulationError', FAILED],
+  ['OutputError', FAILED],
+]);
+
+/** Tells the user about an error. Only a bug in lwclab gets a stack trace. */
+export function exitCodeFor(error: unknown): number {
+  // Commander has printed its own message, or the help that was asked for.
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : BAD_INPUT;
+  const code = error instanceof Error ? EXPECTED.get(error.name) : undefined;
+  if (code === undefined) console.error('lwclab: internal error.', error);
+  else console.error(`lwclab: ${(error as Error).message}`);
+  return code ?? FAILED;
+}

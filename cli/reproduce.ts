@@ -1,0 +1,33 @@
+import { join, resolve } from 'node:path';
+import { BUILT_IN_NAMES, builtInExperiment } from '../experiments/paper/built-in.js';
+import { scorecardOf } from '../experiments/scorecard/scorecard.js';
+import { folderFor, prepareFolder, toJson, writeReport } from '../report/output.js';
+import { resultText, scorecardText } from '../report/terminal.js';
+import { carryOut, plan, type SweepFlags } from './sweeping.js';
+
+export async function reproduce(names: readonly string[], flags: SweepFlags): Promise<void> {
+  const chosen = (names.length > 0 ? names : BUILT_IN_NAMES).map(builtInExperiment);
+  const experiments = [...new Map(chosen.map((experiment) => [experiment.name, experiment])).values()];
+  const planned = plan(experiments, flags);
+  const root = flags.out ?? 'results';
+  const folders = experiments.map(({ name }) => join(root, folderFor(name)));
+  [root, ...folders].forEach(prepareFolder);
+
+  const results = await carryOut(planned);
+  const scorecard = scorecardOf(results);
+  await writeReport(root, results, scorecard);
+
+  const where = [
+    `Report:  ${resolve(root, 'index.html')}`,
+    ...folders.map((folder, index) => `${index === 0 ? 'Figures:' : '        '} ${resolve(folder, 'figure.png')}`),
+    'Beside each figure are figure.svg, points.csv and result.json.',
+  ].join('\n');
+  if (flags.json) {
+    console.error(where);
+    process.stdout.write(toJson(results.length === 1 ? results[0] : { format: 1, results, scorecard }));
+  } else {
+    // The tables of every experiment would push the verdict off the screen. They are in the report.
+    const tables = names.length > 0 ? results.map(resultText) : [];
+    console.log([...tables, scorecardText(scorecard), where].join('\n\n'));
+  }
+}

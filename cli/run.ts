@@ -1,0 +1,28 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { readExperiment } from '../experiments/definition/experiment-file.js';
+import { DEFAULT_EXPERIMENT, type Experiment } from '../experiments/definition/experiment.js';
+import { BUILT_IN_NAMES, builtInExperiment } from '../experiments/paper/built-in.js';
+import { folderFor, prepareFolder, toJson, writeResult } from '../report/output.js';
+import { resultText } from '../report/terminal.js';
+import { carryOut, plan, type SweepFlags } from './sweeping.js';
+
+function findExperiment(target: string | undefined): Experiment {
+  if (target === undefined) return DEFAULT_EXPERIMENT;
+  if (BUILT_IN_NAMES.includes(target)) return builtInExperiment(target);
+  const isPath = /[\\/.]/.test(target) || existsSync(target);
+  return isPath ? readExperiment(target) : builtInExperiment(target);
+}
+
+export async function run(target: string | undefined, flags: SweepFlags): Promise<void> {
+  const experiment = findExperiment(target);
+  const planned = plan([experiment], flags);
+  const folder = flags.out ?? join('results', folderFor(experiment.name));
+  prepareFolder(folder);
+
+  const result = (await carryOut(planned))[0]!;
+  await writeResult(folder, result);
+  const where = `Wrote result.json, points.csv, figure.svg and figure.png to ${folder}`;
+  if (flags.json) console.error(where);
+  process.stdout.write(flags.json ? toJson(result) : `${resultText(result)}\n\n${where}\n`);
+}

@@ -1,0 +1,68 @@
+/** What `run` and `reproduce` share: their flags, and the way from experiments to results. */
+import { availableParallelism } from 'node:os';
+import type { Experiment } from '../experiments/definition/experiment.js';
+import {
+  applyOverrides,
+  applyProfile,
+  parseOverrides,
+  usesSharedSetting,
+} from '../experiments/definition/overrides.js';
+import { whole } from '../experiments/input/value-types.js';
+import { readProfile } from '../experiments/profile-file.js';
+import type { Result } from '../experiments/result/result.js';
+import { warningsOf } from '../experiments/result/warnings.js';
+import { Pool } from '../experiments/sweep/pool.js';
+import { countRuns, planSweep, runSweeps, type Sweep } from '../experiments/sweep/run-sweeps.js';
+import { counted } from '../report/numbers.js';
+import { startProgress } from './progress.js';
+
+export interface SweepFlags {
+  readonly set?: string[];
+  readonly runs?: string;
+  readonly seed?: string;
+  readonly jobs?: string;
+  readonly profile?: string;
+  readonly out?: string;
+  readonly json?: boolean;
+}
+
+export interface Plan {
+  readonly sweeps: readonly Sweep[];
+  readonly jobs: number;
+}
+
+const MAX_JOBS = 256;
+
+const warn = (message: string): void => console.error(`warning: ${message}`);
+
+export function parseJobs(text: string | undefined): number {
+  return text === undefined ? availableParallelism() : (whole('count', 1, MAX_JOBS).parse(text, '--jobs') as number);
+}
+
+/** Applies the flags and checks every point, before anything is run or written. */
+export function plan(experiments: readonly Experiment[], flags: SweepFlags): Plan {
+  const jobs = parseJobs(flags.jobs);
+  const overrides = parseOverrides(flags.set ?? [], { runs: flags.runs, seed: flags.seed });
+  const profile = flags.profile === undefined ? undefined : readProfile(flags.profile);
+  const changed = experiments.map((experiment) => applyOverrides(experiment, overrides));
+  const sweeps = changed.map((experiment) => planSweep(profile ? applyProfile(experiment, profile) : experiment));
+  for (const [key, { where }] of overrides) {
+    if (changed.some((experiment) => usesSharedSetting(experiment, key))) continue;
+    warn(`${where} changes nothing: every series sets its own ${key}, or this kind of benchmark has none.`);
+  }
+  return { sweeps, jobs };
+}
+
+export async function carryOut({ sweeps, jobs }: Plan): Promise<Result[]> {
+  const runs = countRuns(sweeps);
+  const pool = new Pool(Math.min(jobs, runs));
+  const points = sweeps.flatMap((sweep) => sweep.points).length;
+  console.error(`Simulating ${counted(points, 'point')}: ${counted(runs, 'run')} on ${counted(pool.size, 'thread')}.`);
+  const progress = startProgress(runs);
+  const results = await runSweeps(sweeps, pool, progress.update).finally(() => {
+    progress.stop();
+    return pool.close();
+  });
+  results.flatMap(warningsOf).forEach(warn);
+  return results;
+}
