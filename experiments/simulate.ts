@@ -1,0 +1,31 @@
+/** One simulated run, from boot to its numbers. */
+import { bootKernel, runProgram } from '../kernel-sim/kernel/computer.js';
+import type { Costs } from '../kernel-sim/machine/profile.js';
+import { mapSegments } from '../servers/image.js';
+import { measure } from './measure.js';
+import { timeCreation } from './microbenchmarks/create.js';
+import { timeMonitoredCalls } from './microbenchmarks/monitored-call.js';
+import { timeSwitch } from './microbenchmarks/switch.js';
+import { buildTestbed } from './testbed.js';
+import type { LoadRun, LoadWorkload, Microbenchmark, MicrobenchmarkRun } from './workload.js';
+
+export function simulateLoad(workload: LoadWorkload, costs: Costs, seed: number): LoadRun {
+  return measure(buildTestbed(workload, costs, seed), workload);
+}
+
+export function simulateMicrobenchmark(workload: Microbenchmark, costs: Costs, seed: number): MicrobenchmarkRun {
+  const kernel = bootKernel({ machine: workload.machine, costs, seed });
+  const { value } = runProgram(kernel, function* microbenchmark(sys) {
+    // One more entry is the benchmark's own data.
+    yield* mapSegments(sys, costs.smallProgramMapEntries - 1);
+    switch (workload.benchmark) {
+      case 'switch':
+        return yield* timeSwitch(sys, workload.between);
+      case 'create':
+        return yield* timeCreation(sys, workload.dirtyPages, workload.memory);
+      case 'monitored-call':
+        return yield* timeMonitoredCalls(sys, workload);
+    }
+  });
+  return { time: value!, fingerprint: kernel.simulation.fingerprint };
+}

@@ -1,0 +1,44 @@
+/** Puts a server and its files on a freshly booted machine. */
+import { bootKernel } from '../kernel-sim/kernel/computer.js';
+import type { Kernel } from '../kernel-sim/kernel/kernel.js';
+import type { Costs } from '../kernel-sim/machine/profile.js';
+import { ClosedLoop, documentUrl } from '../loadgen/closed-loop.js';
+import { nullCrypto, nullIdentity, nullSign } from '../protocols/tls/null-crypto.js';
+import { SERVER_PROGRAMS } from '../servers/programs.js';
+import { CERTIFICATE_FILE, DOCUMENT_ROOT, KEY_FILE, type ServerConfig, sourceFile } from '../servers/site.js';
+import type { LoadWorkload } from './workload.js';
+
+/** Source files are only read and charged for, so all are alike. */
+const SOURCE_FILE = Buffer.alloc(4096, '<?php ');
+
+export interface Testbed {
+  readonly kernel: Kernel;
+  readonly config: ServerConfig;
+  /** The clients. They have not started. */
+  readonly load: ClosedLoop;
+}
+
+/** Boots the machine and runs until the server is idle and listening. */
+export function buildTestbed(workload: LoadWorkload, costs: Costs, seed: number): Testbed {
+  const kernel = bootKernel({ machine: workload.machine, costs, seed });
+  const { simulation, fileSystem, machine } = kernel;
+  const isHttps = workload.protocol === 'https';
+
+  const { certificate, privateKey } = nullIdentity();
+  fileSystem.seed(KEY_FILE, { contents: privateKey, mode: 0o600 });
+  fileSystem.seed(CERTIFICATE_FILE, { contents: certificate });
+  const sourceFiles = workload.server.startsWith('php') ? Math.round(costs.phpSourceFiles) : 0;
+  for (let index = 0; index < sourceFiles; index++) fileSystem.seed(sourceFile(index), { contents: SOURCE_FILE });
+  const contents = Buffer.alloc(workload.document, '<html><body><h1>It works!</h1></body></html>\n');
+  for (let index = 0; index < workload.documents; index++)
+    fileSystem.seed(DOCUMENT_ROOT + documentUrl(index), { contents });
+
+  const nonces = simulation.random('tls');
+  const crypto = nullCrypto(() => nonces.uniform());
+  const port = isHttps ? 443 : 80;
+  const config: ServerConfig = { ...workload, port, footprint: costs, crypto, signingAlgorithm: nullSign };
+  kernel.start(workload.server, (sys) => SERVER_PROGRAMS[workload.server](sys, config));
+  simulation.run();
+  const load = new ClosedLoop(simulation, machine.network, { ...workload, port, crypto: isHttps ? crypto : undefined });
+  return { kernel, config, load };
+}

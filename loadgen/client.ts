@@ -1,0 +1,110 @@
+import type { Actor } from '../kernel-sim/engine/event-queue.js';
+import type { Nanoseconds, Simulation } from '../kernel-sim/engine/simulation.js';
+import type { Network } from '../kernel-sim/machine/network.js';
+import type { Segment, TcpEndpoint, TcpFailure, TcpUser } from '../kernel-sim/machine/tcp.js';
+import { ResponseReader } from '../protocols/http/response.js';
+import { TlsClient } from '../protocols/tls/client.js';
+import type { TlsCrypto } from '../protocols/tls/crypto.js';
+
+export type Failure = TcpFailure | 'badResponse';
+
+/** What a client is told, and whom it tells. */
+export interface Driver {
+  readonly simulation: Simulation;
+  readonly network: Network;
+  readonly port: number;
+  /** With it the client speaks HTTPS. */
+  readonly crypto: TlsCrypto | undefined;
+  /** The length of every correct response's body. */
+  readonly expectedLength: number;
+  nextRequest(keepAlive: boolean): Uint8Array;
+  /** The client is idle from here until it is woken. */
+  succeeded(client: Client, latency: Nanoseconds): void;
+  failed(client: Client, failure: Failure): void;
+}
+
+/** One simulated user. Each `wake` makes one request, on a new connection if the last session is over. */
+export class Client implements Actor, TcpUser {
+  /** Whether a request is under way. */
+  busy = false;
+  everAnswered = false;
+  private endpoint: TcpEndpoint | undefined = undefined;
+  private tls: TlsClient | undefined = undefined;
+  private reader = new ResponseReader();
+  private startedAt: Nanoseconds = 0;
+  private readonly onPlaintext = (bytes: Uint8Array, start: number, end: number): void => this.read(bytes, start, end);
+
+  constructor(
+    private readonly driver: Driver,
+    private readonly sessionLength: number,
+    /** Requests left in the session that is open, or in the next. */
+    private remaining: number,
+  ) {}
+
+  wake(): void {
+    const { driver } = this;
+    this.busy = true;
+    this.startedAt = driver.simulation.now;
+    if (this.endpoint) this.sendRequest();
+    else this.endpoint = driver.network.connect(driver.port, this);
+  }
+
+  connected(): void {
+    const { crypto } = this.driver;
+    this.tls = crypto && new TlsClient(crypto);
+    if (this.tls) this.endpoint!.send(this.tls.hello());
+    else this.sendRequest();
+  }
+
+  received({ bytes, start, end }: Segment): void {
+    const { tls } = this;
+    const endpoint = this.endpoint!;
+    endpoint.consume(end - start);
+    if (!tls) return this.read(bytes, start, end);
+    const wasEstablished = tls.established;
+    const reply = tls.push(bytes, start, end, this.onPlaintext);
+    if (this.tls !== tls) return;
+    if (reply === 'failed') this.failed('badResponse');
+    else if (reply) endpoint.send(reply);
+    else if (tls.established && !wasEstablished) this.sendRequest();
+  }
+
+  drained(): void {}
+
+  peerClosed(): void {
+    this.failed('reset');
+  }
+
+  failed(failure: Failure): void {
+    const { busy } = this;
+    this.busy = false;
+    this.reader = new ResponseReader();
+    this.endSession();
+    // A server may close an idle connection. The next request then opens another.
+    if (busy) this.driver.failed(this, failure);
+  }
+
+  /** Closes the connection, if there is one. */
+  endSession(): void {
+    this.endpoint?.close();
+    this.endpoint = this.tls = undefined;
+    this.remaining = this.sessionLength;
+  }
+
+  private sendRequest(): void {
+    const request = this.driver.nextRequest(this.remaining > 1);
+    this.endpoint!.send(this.tls ? this.tls.seal(request) : request);
+  }
+
+  private read(bytes: Uint8Array, start: number, end: number): void {
+    const { reader, driver } = this;
+    const progress = reader.push(bytes, start, end);
+    if (progress === 'incomplete') return;
+    const correct = progress === 'complete' && reader.status === 200 && reader.bodyLength === driver.expectedLength;
+    if (!correct || !this.busy) return this.failed('badResponse');
+    this.busy = false;
+    this.everAnswered = true;
+    if (--this.remaining === 0 || !reader.keepAlive) this.endSession();
+    driver.succeeded(this, driver.simulation.now - this.startedAt);
+  }
+}

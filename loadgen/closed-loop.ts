@@ -1,0 +1,135 @@
+/** Closed-loop load: a fixed number of clients, each of which asks again as soon as it is answered and has thought. */
+import type { Random } from '../kernel-sim/engine/random.js';
+import { MILLISECOND, type Nanoseconds, type Simulation } from '../kernel-sim/engine/simulation.js';
+import type { Network } from '../kernel-sim/machine/network.js';
+import { encodeRequest } from '../protocols/http/request.js';
+import type { TlsCrypto } from '../protocols/tls/crypto.js';
+import { Client, type Driver, type Failure } from './client.js';
+import { LatencyRecorder } from './latency.js';
+
+/** While connecting, this many clients are under way at once, so that the start overflows no accept queue. */
+const OPENING_AT_ONCE = 32;
+
+export interface LoadOptions {
+  readonly port: number;
+  readonly crypto: TlsCrypto | undefined;
+  readonly clients: number;
+  readonly sessionLength: number;
+  readonly think: Nanoseconds;
+  /** How many documents there are, all equally likely to be asked for, and the size of each. */
+  readonly documents: number;
+  readonly document: number;
+}
+
+/** What has been counted since the tally began. */
+export class Tally {
+  responses = 0;
+  readonly errors: Record<Failure, number> = { refused: 0, reset: 0, timedOut: 0, badResponse: 0 };
+  readonly latency = new LatencyRecorder();
+}
+
+export function documentUrl(index: number): string {
+  return index === 0 ? '/index.html' : `/${index}.html`;
+}
+
+export class ClosedLoop implements Driver {
+  readonly port: number;
+  readonly crypto: TlsCrypto | undefined;
+  readonly expectedLength: number;
+  /** Where responses are counted, if anywhere. */
+  tally: Tally | undefined = undefined;
+  /** Correct responses, and all outcomes, since the start. */
+  responses = 0;
+  outcomes = 0;
+  /** The simulation stops when `outcomes` gets here. */
+  stopAt = Infinity;
+  private readonly clients: Client[];
+  private readonly starts: Random;
+  private readonly choices: Random;
+  private readonly onlyRequests: readonly Uint8Array[];
+  /** Clients that have yet to make their opening request, last first. Undefined once the loop is running. */
+  private unopened: Client[] | undefined = [];
+
+  constructor(
+    readonly simulation: Simulation,
+    readonly network: Network,
+    private readonly options: LoadOptions,
+  ) {
+    const { clients, sessionLength } = options;
+    this.port = options.port;
+    this.crypto = options.crypto;
+    this.expectedLength = options.document;
+    this.starts = simulation.random('client starts');
+    this.choices = simulation.random('documents');
+    this.onlyRequests = [false, true].map((keepAlive) => encodeRequest({ path: documentUrl(0), keepAlive }));
+    // Each client begins at a random place in its first session. One is drawn from each equal part of a session, so
+    // that even a short window sees its fair number of sessions end.
+    this.clients = this.starts.permutation(clients).map((part) => {
+      const remaining = 1 + Math.floor(((part + this.starts.uniform()) / clients) * sessionLength);
+      return new Client(this, sessionLength, sessionLength === Infinity ? Infinity : remaining);
+    });
+  }
+
+  /** Clients that have never had a response. */
+  get starved(): number {
+    return this.clients.filter((client) => !client.everAnswered).length;
+  }
+
+  /** Runs sessions of one request, so that each of `workers` has served one and has touched its memory. */
+  primeWorkers(workers: number): void {
+    this.openAll(Array.from({ length: workers }, () => new Client(this, 1, 1)));
+  }
+
+  /** Has each client open its session with one request, and then starts them all, each at a random time. */
+  start(): void {
+    this.openAll(this.clients.toReversed());
+    this.unopened = undefined;
+    const spread = Math.max(MILLISECOND, this.options.think);
+    // A client that found no free worker is still waiting for one.
+    for (const client of this.clients) if (!client.busy) this.simulation.after(this.starts.uniform() * spread, client);
+  }
+
+  /** Closes every connection. The simulation must then run for the server to learn of it. */
+  stop(): void {
+    for (const client of this.clients) {
+      this.simulation.cancel(client);
+      client.endSession();
+    }
+  }
+
+  nextRequest(keepAlive: boolean): Uint8Array {
+    const { documents } = this.options;
+    if (documents === 1) return this.onlyRequests[keepAlive ? 1 : 0]!;
+    return encodeRequest({ path: documentUrl(this.choices.below(documents)), keepAlive });
+  }
+
+  succeeded(client: Client, latency: Nanoseconds): void {
+    const { tally } = this;
+    this.responses++;
+    if (tally) {
+      tally.responses++;
+      tally.latency.add(latency);
+    }
+    this.carryOn(client);
+  }
+
+  failed(client: Client, failure: Failure): void {
+    if (this.tally) this.tally.errors[failure]++;
+    this.carryOn(client);
+  }
+
+  private carryOn(client: Client): void {
+    if (++this.outcomes >= this.stopAt) this.simulation.stop();
+    if (this.unopened) this.unopened.pop()?.wake();
+    else if (this.options.think > 0) this.simulation.after(this.options.think, client);
+    else client.wake();
+  }
+
+  /** Makes one request with each client, and returns when the machine is idle. */
+  private openAll(clients: Client[]): void {
+    this.unopened = clients;
+    for (const client of clients.splice(-OPENING_AT_ONCE))
+      this.simulation.after(this.starts.uniform() * MILLISECOND, client);
+    this.simulation.run();
+  }
+}

@@ -1,0 +1,118 @@
+/** Apache's four ways to give each connection a thread of its own. */
+import { type Fd, must, PAGE_BYTES, type Program, type Span, type Syscalls } from '../kernel-sim/kernel/api.js';
+import { SCRATCH, SCRATCH_BYTES } from './http/buffers.js';
+import { pollFor } from './http/connection.js';
+import { type Personality, serveHttp } from './http/handler.js';
+import { sendMappedFile } from './http/static-files.js';
+import { type Image, loadImage, mapHeap } from './image.js';
+import { inSnapshot } from './patterns/snapshot.js';
+import type { ServerConfig } from './site.js';
+import { type Guards, runWorker, type WorkerLoop, type WorkerPlan } from './worker.js';
+
+const BACKLOG = 511;
+const THREADS_PER_CHILD = 25;
+
+/** The parent process: it listens, loads what its children share, and forks them. */
+class Apache {
+  private readonly personality: Personality;
+
+  private constructor(
+    private readonly config: ServerConfig,
+    readonly image: Image,
+    readonly listener: Fd,
+  ) {
+    const work = image.tls ? (['apacheRequest', 'apacheTlsFilter'] as const) : (['apacheRequest'] as const);
+    this.personality = { software: 'apache', work, respond: sendMappedFile };
+  }
+
+  static *start(sys: Syscalls, config: ServerConfig): Program<Apache> {
+    const { apacheMapEntries, apacheSessionPages } = config.footprint;
+    const image = yield* loadImage(sys, config, apacheMapEntries, apacheSessionPages);
+    return new Apache(config, image, must(yield* sys.listen(config.port, BACKLOG)));
+  }
+
+  *forkChild(sys: Syscalls, loop: WorkerLoop, plan: Partial<WorkerPlan> = {}): Program {
+    const { config, image } = this;
+    function* child(own: Syscalls): Program {
+      yield* own.compute('apacheChildInit');
+      yield* runWorker(own, config, { tls: image.tls, threads: 1, hasSessionContexts: false, loop, ...plan });
+    }
+    must(yield* sys.fork(child, 'apache child'));
+  }
+
+  /** Keeps the pool full: a child that ends is replaced at once, as in the paper's patched server. */
+  *keepPool(sys: Syscalls, loop: WorkerLoop, plan?: Partial<WorkerPlan>): Program {
+    for (let forked = 0; ; forked++) {
+      if (forked >= this.config.workers) yield* sys.wait();
+      yield* this.forkChild(sys, loop, plan);
+    }
+  }
+
+  *serve(sys: Syscalls, socket: Fd, guards: Guards, heap: Span = this.image.heap): Program {
+    yield* sys.setNonBlocking(socket);
+    yield* sys.compute('apacheConnection');
+    const resources = { sys, socket, buffers: heap.address, guards, wait: pollFor, waitsWhenDrained: false };
+    yield* serveHttp(resources, this.personality, { ...this.image, heap }, this.config);
+    // A lingering close: unread bytes would turn the close into a reset, and the response could be lost.
+    yield* sys.shutdown(socket);
+    for (let count: unknown = 1; count === 'EAGAIN' || (typeof count === 'number' && count > 0);) {
+      yield* sys.poll(socket, 'read');
+      count = yield* sys.read(socket, heap.address + SCRATCH, SCRATCH_BYTES);
+    }
+    yield* sys.close(socket);
+  }
+}
+
+export function* apachePrefork(sys: Syscalls, config: ServerConfig): Program {
+  const apache = yield* Apache.start(sys, config);
+  yield* apache.keepPool(sys, function* (child, guards) {
+    for (;;) yield* apache.serve(child, must(yield* child.accept(apache.listener)), guards);
+  });
+}
+
+export function* apacheFork(sys: Syscalls, config: ServerConfig): Program {
+  const apache = yield* Apache.start(sys, config);
+  yield* apache.keepPool(sys, function* (child, guards) {
+    yield* apache.serve(child, must(yield* child.accept(apache.listener)), guards);
+  });
+}
+
+export function* apacheLwc(sys: Syscalls, config: ServerConfig): Program {
+  const apache = yield* Apache.start(sys, config);
+  const loop: WorkerLoop = function* (child, guards, confinement) {
+    for (;;) {
+      const socket = must(yield* child.accept(apache.listener));
+      yield* inSnapshot(child, socket, (session) => apache.serve(session, socket, guards), confinement);
+    }
+  };
+  yield* apache.keepPool(sys, loop, { hasSessionContexts: true });
+}
+
+export function* apacheThreads(sys: Syscalls, config: ServerConfig): Program {
+  const apache = yield* Apache.start(sys, config);
+  for (let left = config.workers; left > 0; left -= THREADS_PER_CHILD) {
+    const workers = Math.min(left, THREADS_PER_CHILD);
+    const idle = must(yield* sys.semaphore(workers));
+    const accepted = must(yield* sys.semaphore(0));
+    const sockets: Fd[] = [];
+
+    // Thread 0 accepts a connection whenever a worker is idle, and hands it over.
+    const loop: WorkerLoop = function* (own, guards, _confinement, thread) {
+      while (thread === 0) {
+        yield* own.semWait(idle);
+        sockets.push(must(yield* own.accept(apache.listener)));
+        yield* own.semPost(accepted);
+      }
+      const heap = yield* mapHeap(own, apache.image.heap.length / PAGE_BYTES);
+      for (;;) {
+        yield* own.semWait(accepted);
+        yield* apache.serve(own, sockets.shift()!, guards, heap);
+        yield* own.semPost(idle);
+      }
+    };
+    yield* apache.forkChild(sys, loop, { threads: 1 + workers });
+    yield* sys.close(idle);
+    yield* sys.close(accepted);
+  }
+  yield* sys.wait();
+}

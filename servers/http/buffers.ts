@@ -1,0 +1,15 @@
+/** Where a connection's buffers lie, from the start of its block. A small request and its answer touch one page. */
+import { PAGE_BYTES } from '../../kernel-sim/kernel/api.js';
+import { MAX_HEAD_BYTES } from '../../protocols/http/request.js';
+import { MAX_PLAINTEXT_BYTES, MAX_RECORD_BYTES } from '../../protocols/tls/record.js';
+
+export const SCRATCH_BYTES = MAX_PLAINTEXT_BYTES;
+
+export const RESPONSE_HEAD = 0;
+export const MASTER_SECRET = 960;
+export const REQUEST = 1024;
+export const SCRATCH = REQUEST + MAX_HEAD_BYTES;
+export const RECORDS_IN = SCRATCH + SCRATCH_BYTES;
+export const RECORDS_OUT = RECORDS_IN + MAX_RECORD_BYTES;
+
+export const BUFFER_BYTES = Math.ceil((RECORDS_OUT + MAX_RECORD_BYTES) / PAGE_BYTES) * PAGE_BYTES;

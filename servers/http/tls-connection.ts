@@ -1,0 +1,116 @@
+import { type Address, failed, type Fd, must, type Program, type Span } from '../../kernel-sim/kernel/api.js';
+import { MAX_PLAINTEXT_BYTES, MAX_RECORD_BYTES, recordLength } from '../../protocols/tls/record.js';
+import type { TlsServer } from '../../protocols/tls/server.js';
+import { MASTER_SECRET, RECORDS_IN, RECORDS_OUT, SCRATCH, SCRATCH_BYTES } from './buffers.js';
+import { after, type Connection, PlainConnection, type SessionResources } from './connection.js';
+
+const NO_BYTES = new Uint8Array(0);
+
+/** TLS over a socket. The handshake happens inside the first `receive`. */
+export class TlsConnection implements Connection {
+  private readonly raw: PlainConnection;
+  /** The records that have been read, and how far they have been opened. */
+  private records: Uint8Array = NO_BYTES;
+  private opened = 0;
+  /** Plaintext that did not fit in the last `receive`. */
+  private unread: Uint8Array = NO_BYTES;
+
+  constructor(
+    readonly resources: SessionResources,
+    private readonly tls: TlsServer,
+  ) {
+    this.raw = new PlainConnection(resources);
+  }
+
+  *receive(address: Address, length: number): Program<number> {
+    const { sys, buffers } = this.resources;
+    while (this.unread.length === 0) {
+      const { records, opened } = this;
+      const size = recordLength(records, opened, records.length);
+      if (size === 0) {
+        const kept = records.length - opened;
+        if (kept > 0) yield* sys.store(buffers + RECORDS_IN, records.subarray(opened));
+        const count = yield* this.raw.receive(buffers + RECORDS_IN + kept, MAX_RECORD_BYTES - kept);
+        if (count === 0) return 0;
+        this.records = must(yield* sys.load(buffers + RECORDS_IN, kept + count));
+        this.opened = 0;
+      } else if (!(yield* this.open(size < 0 ? records.length : opened + size))) {
+        return 0;
+      }
+    }
+    const { unread } = this;
+    const fits = unread.length <= length;
+    this.unread = fits ? NO_BYTES : unread.subarray(length);
+    yield* sys.store(address, fits ? unread : unread.subarray(0, length));
+    return Math.min(length, unread.length);
+  }
+
+  *send(spans: readonly Span[]): Program<boolean> {
+    const { sys } = this.resources;
+    while (spans.length > 0) {
+      const parts: Uint8Array[] = [];
+      let length = 0;
+      for (const span of spans) {
+        const count = Math.min(span.length, MAX_PLAINTEXT_BYTES - length);
+        if (count > 0) parts.push(must(yield* sys.load(span.address, count)));
+        length += count;
+      }
+      spans = after(spans, length);
+      yield* sys.compute('tlsRecord');
+      yield* sys.compute('tlsByte', length);
+      if (!(yield* this.transmit(this.tls.seal(parts.length === 1 ? parts[0]! : Buffer.concat(parts))))) return false;
+    }
+    return true;
+  }
+
+  /** A file has to pass through memory to be sealed. The head shares a record with its start. */
+  *sendFile(head: Span, file: Fd, size: number): Program<boolean> {
+    const { sys, buffers } = this.resources;
+    let before = [head];
+    do {
+      const count = yield* sys.read(file, buffers + SCRATCH, Math.min(size, SCRATCH_BYTES - (before[0]?.length ?? 0)));
+      if (failed(count) || (count === 0 && size > 0)) return false;
+      if (!(yield* this.send([...before, { address: buffers + SCRATCH, length: count }]))) return false;
+      before = [];
+      size -= count;
+    } while (size > 0);
+    return true;
+  }
+
+  *finish(): Program {
+    if (this.tls.established) yield* this.transmit(this.tls.closeNotify());
+  }
+
+  /** Opens the next record, which ends at `end`, and does what it calls for. Returns whether to go on. */
+  private *open(end: number): Program<boolean> {
+    const { sys, buffers, guards } = this.resources;
+    const event = this.tls.receive(this.records, this.opened, end);
+    this.opened = end;
+    switch (event.type) {
+      case 'data':
+        yield* sys.compute('tlsRecord');
+        yield* sys.compute('tlsByte', event.bytes.length);
+        this.unread = event.bytes;
+        return true;
+      // Half of the key exchange makes the server's share, and the other half agrees on the secret.
+      case 'sign':
+        yield* sys.compute('tlsKeyExchange', 0.5);
+        return yield* this.transmit(this.tls.signed(yield* guards.signer!.sign(sys, event.message)));
+      case 'send':
+        yield* sys.compute('tlsKeyExchange', 0.5);
+        yield* sys.store(buffers + MASTER_SECRET, this.tls.masterSecret!);
+        return yield* this.transmit(event.bytes);
+      case 'error':
+        yield* this.transmit(event.alert);
+        return false;
+      default:
+        return event.type === 'none';
+    }
+  }
+
+  private *transmit(records: Uint8Array): Program<boolean> {
+    const address = this.resources.buffers + RECORDS_OUT;
+    yield* this.resources.sys.store(address, records);
+    return yield* this.raw.send([{ address, length: records.length }]);
+  }
+}

@@ -1,0 +1,102 @@
+/** nginx: a few event loops that share one listener, with or without a context for each session. */
+import { type Address, failed, type Fd, must, type Program, type Syscalls } from '../kernel-sim/kernel/api.js';
+import { BUFFER_BYTES } from './http/buffers.js';
+import { type Personality, type Responder, serveHttp } from './http/handler.js';
+import { sendOpenFile } from './http/static-files.js';
+import { loadImage } from './image.js';
+import { contextSession } from './patterns/context-session.js';
+import { CoroutineSession } from './patterns/coroutine-session.js';
+import { eventLoop, type Session, type Wait } from './patterns/event-loop.js';
+import type { ServerConfig } from './site.js';
+import { runWorker, type WorkerLoop } from './worker.js';
+
+/** A worker's pool of connection buffers grows by this many at a time. */
+const BUFFERS_PER_ARENA = 64;
+
+export function nginx(sys: Syscalls, config: ServerConfig): Program {
+  return runNginx(sys, config, sendOpenFile, false);
+}
+
+export function nginxLwc(sys: Syscalls, config: ServerConfig): Program {
+  return runNginx(sys, config, sendOpenFile, true);
+}
+
+export function* runNginx(
+  sys: Syscalls,
+  config: ServerConfig,
+  respond: Responder,
+  hasSessionContexts: boolean,
+): Program {
+  const image = yield* loadImage(sys, config, config.footprint.nginxMapEntries, config.footprint.nginxSessionPages);
+  const personality: Personality = { software: 'nginx', work: ['nginxRequest'], respond };
+  const listener = must(yield* sys.listen(config.port));
+  yield* sys.setNonBlocking(listener);
+  const acceptMutex = must(yield* sys.semaphore(1));
+
+  const loop: WorkerLoop = (worker, guards, confinement) => {
+    const serve = (own: Syscalls, socket: Fd, buffers: Address, wait: Wait): Program =>
+      serveHttp({ sys: own, socket, buffers, guards, wait, waitsWhenDrained: true }, personality, image, config);
+    const open = hasSessionContexts
+      ? // Each context has its own copy of the heap, so all can use the buffers at its start.
+        (socket: Fd) =>
+          contextSession(worker, socket, (own, wait) => serve(own, socket, image.heap.address, wait), confinement)
+      : sharedHeapSessions(worker, serve);
+
+    return eventLoop(worker, listener, function* (waiting) {
+      const sessions: Session[] = [];
+      for (const socket of yield* acceptShare(worker, listener, acceptMutex, waiting / config.workers)) {
+        const session = yield* open(socket);
+        if (session) sessions.push(session);
+      }
+      return sessions;
+    });
+  };
+
+  const plan = { tls: image.tls, threads: 1, hasSessionContexts, loop };
+  for (let forked = 0; forked < config.workers; forked++) {
+    must(yield* sys.fork((worker) => runWorker(worker, config, plan), 'nginx worker'));
+  }
+  yield* sys.wait();
+}
+
+/**
+ * Accepts under the accept mutex. A real worker that misses the mutex tries again within 500 ms, and one that gets it
+ * takes every connection. Here a worker queues for it and takes its share, so that load is as level from the start as
+ * the real one's becomes over a long run.
+ */
+function* acceptShare(sys: Syscalls, listener: Fd, mutex: Fd, share: number): Program<Fd[]> {
+  const sockets: Fd[] = [];
+  yield* sys.semWait(mutex);
+  while (sockets.length < share) {
+    const socket = yield* sys.accept(listener);
+    if (failed(socket)) break;
+    yield* sys.compute('nginxAccept');
+    sockets.push(socket);
+  }
+  yield* sys.semPost(mutex);
+  return sockets;
+}
+
+/** Opens sessions that take their buffers from one pool. A buffer goes back as it is, for the next to find. */
+function sharedHeapSessions(
+  sys: Syscalls,
+  serve: (sys: Syscalls, socket: Fd, buffers: Address, wait: Wait) => Program,
+): (socket: Fd) => Program<Session | undefined> {
+  const free: Address[] = [];
+  return function* (socket) {
+    if (free.length === 0) {
+      const arena = yield* sys.mmap(BUFFERS_PER_ARENA * BUFFER_BYTES);
+      if (failed(arena)) return void (yield* sys.close(socket));
+      for (let index = BUFFERS_PER_ARENA - 1; index >= 0; index--) free.push(arena + index * BUFFER_BYTES);
+    }
+    const buffers = free.pop()!;
+    return new CoroutineSession(
+      socket,
+      (wait) => serve(sys, socket, buffers, wait),
+      () => {
+        free.push(buffers);
+        return sys.close(socket);
+      },
+    );
+  };
+}

@@ -1,0 +1,49 @@
+import {
+  type Address,
+  type Call,
+  type Errno,
+  failed,
+  type Fd,
+  O_NOFOLLOW_ANY,
+  type Stat,
+  type Syscalls,
+} from '../../kernel-sim/kernel/api.js';
+import { checkPath, type Policy } from './policy.js';
+
+/** The file calls of a program that may be monitored. This is what LD_PRELOAD would replace in a real one. */
+export interface FileCalls {
+  open(sys: Syscalls, path: string, flags?: number): Call<Fd | Errno>;
+  stat(sys: Syscalls, path: string): Call<Stat | Errno>;
+  read(sys: Syscalls, fd: Fd, address: Address, length: number): Call<number | Errno>;
+  write(sys: Syscalls, fd: Fd, address: Address, length: number): Call<number | Errno>;
+  close(sys: Syscalls, fd: Fd): Call<Errno | undefined>;
+}
+
+export const DIRECT_CALLS: FileCalls = {
+  open: (sys, path, flags) => sys.open(path, flags),
+  stat: (sys, path) => sys.stat(path),
+  read: (sys, fd, address, length) => sys.read(fd, address, length),
+  write: (sys, fd, address, length) => sys.write(fd, address, length),
+  close: (sys, fd) => sys.close(fd),
+};
+
+/** Calls that check themselves. They hold back no code that goes to the kernel directly. */
+export function checkedCalls(policy: Policy): FileCalls {
+  const transfer = (name: 'read' | 'write'): FileCalls['read'] =>
+    function* (sys, fd, address, length) {
+      yield* sys.compute('monitorCheck');
+      return yield* sys[name](fd, address, length);
+    };
+  return {
+    ...DIRECT_CALLS,
+    ...(policy.watchesTransfers && { read: transfer('read'), write: transfer('write') }),
+    *open(sys, path, flags = 0) {
+      const allowed = yield* checkPath(sys, policy, path);
+      return failed(allowed) ? allowed : yield* sys.open(allowed.path, flags | O_NOFOLLOW_ANY);
+    },
+    *stat(sys, path) {
+      const allowed = yield* checkPath(sys, policy, path);
+      return failed(allowed) ? allowed : yield* sys.stat(allowed.path, O_NOFOLLOW_ANY);
+    },
+  };
+}

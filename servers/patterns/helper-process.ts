@@ -1,0 +1,67 @@
+/** Privilege separation without contexts: a helper process at the far end of a pipe. */
+import {
+  type Address,
+  failed,
+  type Fd,
+  must,
+  onlyDescriptors,
+  type Program,
+  SELF,
+  type Syscalls,
+} from '../../kernel-sim/kernel/api.js';
+
+const MAILBOX_BYTES = 256 * 1024;
+const LENGTH_BYTES = 4;
+/** The most that one message can carry. */
+export const MAX_MESSAGE_BYTES = MAILBOX_BYTES - LENGTH_BYTES;
+
+export interface Message {
+  readonly bytes: Buffer;
+  readonly descriptor: Fd | undefined;
+}
+
+/** One end of a pipe that carries whole messages, a question and then its answer. */
+export class Channel {
+  constructor(
+    readonly fd: Fd,
+    private readonly mailbox: Address,
+  ) {}
+
+  *send(sys: Syscalls, parts: readonly Uint8Array[], descriptor?: Fd): Program {
+    const message = Buffer.concat([Buffer.allocUnsafe(LENGTH_BYTES), ...parts]);
+    message.writeUInt32LE(message.length - LENGTH_BYTES);
+    yield* sys.store(this.mailbox, message);
+    yield* sys.sendmsg(this.fd, [{ address: this.mailbox, length: message.length }], descriptor);
+  }
+
+  /** Returns nothing once the other end has gone, or has sent more than a message may hold. */
+  *receive(sys: Syscalls): Program<Message | undefined> {
+    let descriptor: Fd | undefined;
+    let length = Infinity;
+    for (let filled = 0; filled < LENGTH_BYTES + length;) {
+      const part = yield* sys.recvmsg(this.fd, this.mailbox + filled, MAILBOX_BYTES - filled);
+      if (failed(part) || part.length === 0) return undefined;
+      descriptor ??= part.descriptor;
+      filled += part.length;
+      if (filled >= LENGTH_BYTES) length = must(yield* sys.load(this.mailbox, LENGTH_BYTES)).readUInt32LE();
+    }
+    return { bytes: must(yield* sys.load(this.mailbox + LENGTH_BYTES, length)), descriptor };
+  }
+}
+
+/** Forks a process that holds one descriptor, its end of the channel that is returned. */
+export function* startHelper(
+  sys: Syscalls,
+  name: string,
+  serve: (sys: Syscalls, channel: Channel) => Program,
+): Program<Channel> {
+  const mailbox = must(yield* sys.mmap(MAILBOX_BYTES));
+  const [near, far] = must(yield* sys.pipe());
+  function* helper(own: Syscalls): Program {
+    yield* own.lwOverlay(SELF, onlyDescriptors(far));
+    yield* serve(own, new Channel(far, mailbox));
+  }
+  must(yield* sys.fork(helper, name));
+  yield* sys.close(far);
+  return new Channel(near, mailbox);
+}

@@ -1,0 +1,116 @@
+/**
+ * A reference monitor in a process of its own. Each watched call is a question and an answer over a pipe. An opened
+ * descriptor is sent back, and the bytes of a watched read or write are copied through the pipe.
+ */
+import {
+  type Errno,
+  failed,
+  type Fd,
+  must,
+  type Program,
+  type Stat,
+  type Syscalls,
+} from '../../kernel-sim/kernel/api.js';
+import { checkedCalls, DIRECT_CALLS, type FileCalls } from './file-calls.js';
+import { type Channel, MAX_MESSAGE_BYTES, startHelper } from './helper-process.js';
+import type { Policy } from './policy.js';
+
+const NO_DATA = new Uint8Array(0);
+/** A longer read or write is cut short, which leaves room in a message for its first line. */
+const MAX_TRANSFER_BYTES = MAX_MESSAGE_BYTES - 1024;
+
+/** A message is one line of JSON, and then any data. */
+function frame(fields: unknown, data: Uint8Array = NO_DATA): Uint8Array[] {
+  return [Buffer.from(`${JSON.stringify(fields)}\n`), data];
+}
+
+function unframe(bytes: Buffer): { fields: unknown; data: Buffer } {
+  const end = bytes.indexOf(0x0a);
+  try {
+    return { fields: JSON.parse(bytes.toString('utf8', 0, end)), data: bytes.subarray(end + 1) };
+  } catch {
+    return { fields: 'EINVAL', data: bytes };
+  }
+}
+
+/** Starts the monitor, and returns the calls that go through it. The caller must then sandbox itself. */
+export function* processMonitor(sys: Syscalls, policy: Policy): Program<{ calls: FileCalls; channel: Fd }> {
+  const channel = yield* startHelper(sys, 'monitor', (own, end) => answerCalls(own, end, policy));
+  /** The monitor's number for each file that it opened for us and keeps. */
+  const remote = new Map<Fd, Fd>();
+
+  function* ask<T>(
+    own: Syscalls,
+    fields: unknown[],
+    data?: Uint8Array,
+  ): Program<{ result: T | Errno; data: Uint8Array; descriptor?: Fd }> {
+    yield* channel.send(own, frame(fields, data));
+    const answer = yield* channel.receive(own);
+    if (!answer) return { result: 'EPIPE', data: NO_DATA };
+    const reply = unframe(answer.bytes);
+    return { result: reply.fields as T | Errno, data: reply.data, descriptor: answer.descriptor };
+  }
+
+  const transfers: Pick<FileCalls, 'read' | 'write' | 'close'> = {
+    *read(own, fd, address, length) {
+      const { result, data } = yield* ask<number>(own, ['read', remote.get(fd), length]);
+      return (yield* own.store(address, data)) ?? result;
+    },
+    *write(own, fd, address, length) {
+      const data = yield* own.load(address, Math.min(length, MAX_TRANSFER_BYTES));
+      return failed(data) ? data : (yield* ask<number>(own, ['write', remote.get(fd)], data)).result;
+    },
+    *close(own, fd) {
+      if (remote.has(fd)) yield* ask(own, ['close', remote.get(fd)]);
+      remote.delete(fd);
+      return yield* own.close(fd);
+    },
+  };
+  const calls: FileCalls = {
+    ...(policy.watchesTransfers ? transfers : DIRECT_CALLS),
+    *open(own, path, flags = 0) {
+      if (path.length > MAX_TRANSFER_BYTES / 8) return 'EINVAL';
+      const { result, descriptor } = yield* ask<Fd>(own, ['open', path, flags]);
+      if (failed(result)) return result;
+      if (policy.watchesTransfers) remote.set(descriptor!, result);
+      return descriptor!;
+    },
+    *stat(own, path) {
+      if (path.length > MAX_TRANSFER_BYTES / 8) return 'EINVAL';
+      return (yield* ask<Stat>(own, ['stat', path])).result;
+    },
+  };
+  return { calls, channel: channel.fd };
+}
+
+function* answerCalls(sys: Syscalls, channel: Channel, policy: Policy): Program {
+  const checked = checkedCalls(policy);
+  const buffer = must(yield* sys.mmap(MAX_MESSAGE_BYTES));
+  const kept = new Set<unknown>();
+  for (let asked = yield* channel.receive(sys); asked; asked = yield* channel.receive(sys)) {
+    const { fields, data } = unframe(asked.bytes);
+    const [name, subject, number] = Array.isArray(fields) ? (fields as [string, never, number]) : [];
+    if (asked.descriptor !== undefined) yield* sys.close(asked.descriptor);
+
+    if (name === 'stat') {
+      yield* channel.send(sys, frame(yield* checked.stat(sys, subject!)));
+    } else if (name === 'open') {
+      const fd = yield* checked.open(sys, subject!, Number(number));
+      yield* channel.send(sys, frame(fd), failed(fd) ? undefined : fd);
+      if (failed(fd)) continue;
+      if (policy.watchesTransfers) kept.add(fd);
+      else yield* sys.close(fd);
+    } else if (!kept.has(subject)) {
+      yield* channel.send(sys, frame('EBADF'));
+    } else if (name === 'read') {
+      const count = yield* checked.read(sys, subject!, buffer, Math.min(number!, MAX_TRANSFER_BYTES));
+      yield* channel.send(sys, frame(count, failed(count) ? NO_DATA : must(yield* sys.load(buffer, count))));
+    } else if (name === 'write') {
+      yield* sys.store(buffer, data);
+      yield* channel.send(sys, frame(yield* checked.write(sys, subject!, buffer, data.length)));
+    } else {
+      kept.delete(subject);
+      yield* channel.send(sys, frame((yield* sys.close(subject!)) ?? 0));
+    }
+  }
+}

@@ -1,0 +1,91 @@
+/**
+ * A PHP framework application, in phases: load the source files that start-up needs, start the framework, load the
+ * files that the request needs, handle it, clean up. Its answer is the document that was asked for.
+ */
+import { type Address, failed, must, type Program, type Span, type Syscalls } from '../kernel-sim/kernel/api.js';
+import type { Footprint } from '../kernel-sim/machine/profile.js';
+import { encodeFastCgiResponse, FastCgiRequestReader } from '../protocols/fastcgi.js';
+import { SCRATCH, SCRATCH_BYTES } from './http/buffers.js';
+import type { Connection } from './http/connection.js';
+import { receiveMessage, sendBytes } from './http/fastcgi-proxy.js';
+import { statusFor } from './http/static-files.js';
+import { mapHeap, mapSegments } from './image.js';
+import { DIRECT_CALLS, type FileCalls } from './patterns/file-calls.js';
+import { sourceFile } from './site.js';
+
+const NO_BODY = new Uint8Array(0);
+
+export class PhpApplication {
+  private readonly files: number;
+  private readonly earlyFiles: number;
+
+  private constructor(
+    footprint: Footprint,
+    private readonly frameworkHeap: Span,
+    readonly requestHeap: Span,
+    /** A byte for each source file, set once it is compiled. It is shared memory, so it outlives a rollback. */
+    private readonly opcache: Address | undefined,
+  ) {
+    this.files = Math.round(footprint.phpSourceFiles);
+    this.earlyFiles = Math.round(this.files * (1 - footprint.phpLateFileShare));
+  }
+
+  /** Maps the interpreter, and warms the opcode cache if there is to be one. */
+  static *load(sys: Syscalls, footprint: Footprint, opcache: boolean): Program<PhpApplication> {
+    yield* mapSegments(sys, footprint.phpMapEntries - (opcache ? 3 : 2));
+    const application = new PhpApplication(
+      footprint,
+      yield* mapHeap(sys, footprint.phpStartupPages),
+      yield* mapHeap(sys, footprint.phpRequestPages),
+      opcache ? must(yield* sys.mmap(Math.ceil(footprint.phpSourceFiles) + 1, { shared: true })) : undefined,
+    );
+    if (opcache) yield* application.include(sys, DIRECT_CALLS, 0, application.files, application.frameworkHeap);
+    return application;
+  }
+
+  /** All that does not depend on the request. */
+  *start(sys: Syscalls, files: FileCalls): Program {
+    yield* this.include(sys, files, 0, this.earlyFiles, this.frameworkHeap);
+    yield* sys.touch(this.frameworkHeap.address, this.frameworkHeap.length);
+    yield* sys.compute('phpStartup');
+  }
+
+  *handle(connection: Connection): Program {
+    const { sys, guards } = connection.resources;
+    const request = yield* receiveMessage(connection, new FastCgiRequestReader());
+    if (!request) return;
+    yield* this.include(sys, guards.files, this.earlyFiles, this.files, this.requestHeap);
+    yield* sys.touch(this.requestHeap.address, this.requestHeap.length);
+    yield* sys.compute('phpRequest');
+    const body = yield* readWhole(sys, guards.files, request.params.SCRIPT_FILENAME ?? '', this.requestHeap);
+    const isError = typeof body === 'number';
+    yield* sendBytes(connection, encodeFastCgiResponse(isError ? body : 200, isError ? NO_BODY : body));
+  }
+
+  /** Reads and compiles the source files from `first` up to `end`, unless the opcode cache has them. */
+  private *include(sys: Syscalls, files: FileCalls, first: number, end: number, heap: Span): Program {
+    const { opcache } = this;
+    const cached = opcache === undefined ? undefined : must(yield* sys.load(opcache, this.files));
+    for (let index = first; index < end; index++) {
+      if (cached?.[index]) continue;
+      yield* readWhole(sys, files, sourceFile(index), heap);
+      yield* sys.compute('phpCompileFile');
+      if (opcache !== undefined) yield* sys.store(opcache + index, Uint8Array.of(1));
+    }
+  }
+}
+
+/** A file's contents, or the HTTP status that says why there are none. */
+function* readWhole(sys: Syscalls, files: FileCalls, path: string, heap: Span): Program<Uint8Array | number> {
+  const file = yield* files.open(sys, path);
+  if (failed(file)) return statusFor(file);
+  const { type, size } = must(yield* sys.fstat(file));
+  const parts: Uint8Array[] = [];
+  for (let left = type === 'file' ? size : 0, count = 1; left > 0 && count > 0; left -= count) {
+    count = must(yield* files.read(sys, file, heap.address + SCRATCH, SCRATCH_BYTES));
+    parts.push(must(yield* sys.load(heap.address + SCRATCH, count)));
+  }
+  yield* files.close(sys, file);
+  if (type !== 'file') return 403;
+  return parts.length === 1 ? parts[0]! : Buffer.concat(parts);
+}

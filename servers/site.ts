@@ -1,0 +1,26 @@
+/** What every server agrees on with the machine that it is installed on. */
+import type { Footprint } from '../kernel-sim/machine/profile.js';
+import type { TlsCrypto } from '../protocols/tls/crypto.js';
+import type { ServerOptions } from './options.js';
+import type { PrivateKey } from './patterns/key-vault.js';
+import type { Policy } from './patterns/policy.js';
+
+export const DOCUMENT_ROOT = '/www';
+export const APPLICATION_ROOT = '/app';
+export const KEY_FILE = '/etc/ssl/server.key';
+export const CERTIFICATE_FILE = '/etc/ssl/server.der';
+/** FreeBSD's `www` user and group. */
+export const WWW = 80;
+
+export const SITE_POLICY: Policy = { directories: [DOCUMENT_ROOT, APPLICATION_ROOT], watchesTransfers: false };
+
+export interface ServerConfig extends ServerOptions {
+  readonly port: number;
+  readonly footprint: Footprint;
+  readonly crypto: TlsCrypto;
+  readonly signingAlgorithm: PrivateKey['algorithm'];
+}
+
+export function sourceFile(index: number): string {
+  return `${APPLICATION_ROOT}/${index}.php`;
+}

@@ -1,0 +1,66 @@
+/** Starts a worker process behind the guards that the user chose. Every server's workers begin here. */
+import { must, type Program, ROOT_CONTEXT, type Syscalls } from '../kernel-sim/kernel/api.js';
+import type { Image } from './image.js';
+import type { Confinement } from './patterns/confinement.js';
+import type { FileCalls } from './patterns/file-calls.js';
+import { isolateKey, lendSigner, type Signer } from './patterns/key-vault.js';
+import { startMonitor } from './patterns/monitor.js';
+import { type ServerConfig, SITE_POLICY, WWW } from './site.js';
+
+/** What the code that serves a session must go through. */
+export interface Guards {
+  readonly files: FileCalls;
+  readonly signer: Signer | undefined;
+}
+
+/** A worker's main loop. If it runs sessions in contexts, it makes them with `confinement`. */
+export type WorkerLoop = (sys: Syscalls, guards: Guards, confinement: Confinement, thread: number) => Program;
+
+export interface WorkerPlan {
+  readonly tls: Image['tls'];
+  readonly threads: number;
+  /** Whether the loop runs each session in a child context. */
+  readonly hasSessionContexts: boolean;
+  readonly loop: WorkerLoop;
+}
+
+export function* runWorker(sys: Syscalls, config: ServerConfig, plan: WorkerPlan): Program {
+  const { tls, threads, hasSessionContexts, loop } = plan;
+  must(yield* sys.setCredentials(WWW, WWW));
+
+  // Only threads that exist when a context is made may enter it, so the others start first and wait.
+  const gate = threads > 1 ? must(yield* sys.semaphore()) : -1;
+  for (let thread = 1; thread < threads; thread++) {
+    yield* sys.spawn(function* (own) {
+      yield* own.semWait(gate);
+      yield* run(own, thread);
+    });
+  }
+
+  // The key goes first, so that a monitor process is forked without it.
+  const signers = tls ? yield* isolateKey(sys, config.keyIsolation, tls.key, threads) : [];
+  const monitors = yield* startMonitor(sys, config.monitor, SITE_POLICY, threads);
+  // A loop that makes no contexts of its own has to be put in one for an lwC monitor to stand over it.
+  const needsSandbox = config.monitor === 'lwc' && !hasSessionContexts;
+  // Every child finds its parent at ROOT_CONTEXT: it has copied that descriptor, or been given the lowest free one.
+  const setups = monitors.map(({ calls, confinement }, thread) => {
+    const signer = signers[thread];
+    const lent =
+      signer && (needsSandbox || hasSessionContexts)
+        ? lendSigner(signer, ROOT_CONTEXT, confinement)
+        : { signer, confinement };
+    return { guards: { files: calls, signer: lent.signer }, confinement: lent.confinement };
+  });
+  const begin = (own: Syscalls, thread: number): Program =>
+    loop(own, setups[thread]!.guards, setups[thread]!.confinement, thread);
+  const sandbox = needsSandbox
+    ? must(yield* sys.lwCreate([], (own, { args }) => begin(own, args as number), setups[0]!.confinement.options))
+    : undefined;
+
+  function* run(own: Syscalls, thread: number): Program {
+    if (sandbox === undefined) yield* begin(own, thread);
+    else yield* setups[thread]!.confinement.resume(own, sandbox, thread);
+  }
+  for (let thread = 1; thread < threads; thread++) yield* sys.semPost(gate);
+  yield* run(sys, 0);
+}
