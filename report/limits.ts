@@ -2,53 +2,46 @@
 import { isLoadPoint, pointOf, type LoadPoint, type Result } from '../experiments/result/result.js';
 import { layOut, type Mark } from './curves.js';
 
-/** A resource this busy is taken to be the limit. */
+/** A resource this busy is taken to be a limit. */
 const SATURATED = 0.9;
+const RESOURCES = { cpu: 'cores', interrupt: 'interrupt thread', link: 'link', disk: 'disk', vmLock: 'VM lock' };
+const UNSATURATED = `a serial step or the clients (nothing measured is ${SATURATED * 100}% busy)`;
 
-export function limitAt(point: LoadPoint): string {
-  const { cpu, interrupt, link, disk, vmLock } = point.utilization;
-  const { config } = pointOf(point);
-  const shared = {
-    'the cores': cpu,
-    'the interrupt thread': interrupt,
-    'the link': link,
-    'the disk': disk,
-    'the VM lock': vmLock,
-  };
-  const [name, busiest] = Object.entries(shared).reduce((a, b) => (b[1] > a[1] ? b : a));
-  if (busiest >= SATURATED) return name;
+const listed = (items: readonly string[]): string => new Intl.ListFormat('en-GB').format(items);
+
+/** What is saturated at a point. It may be several things, or nothing. */
+export function limitsAt(point: LoadPoint): string[] {
+  const { utilization } = point;
+  const busy = Object.entries(RESOURCES).filter(([key]) => utilization[key as keyof typeof RESOURCES] >= SATURATED);
+  if (busy.length > 0) return busy.map(([, name]) => name);
   // A worker uses one core at most, so a few workers can be the limit while other cores idle.
-  const coresInPrograms = cpu * Number(config['machine.cores']) - interrupt;
-  return coresInPrograms >= SATURATED * Number(config.workers) ? 'the workers' : 'waiting';
+  const { config } = pointOf(point);
+  const coresInPrograms = utilization.cpu * Number(config['machine.cores']) - utilization.interrupt;
+  return coresInPrograms >= SATURATED * Number(config.workers) ? ['workers'] : [];
 }
 
 function describeCurve(marks: readonly Mark[]): string {
   const stretches: { limit: string; labels: string[] }[] = [];
   for (const { point, label } of marks.toSorted((a, b) => (a.position ?? 0) - (b.position ?? 0))) {
-    const limit = limitAt(point as LoadPoint);
+    const limit = listed(limitsAt(point as LoadPoint).map((name) => `the ${name}`)) || UNSATURATED;
     if (stretches.at(-1)?.limit === limit) stretches.at(-1)!.labels.push(label);
     else stretches.push({ limit, labels: [label] });
   }
   if (stretches.length === 1) return stretches[0]!.limit;
   const span = (labels: string[]): string =>
     labels.length > 1 ? `from ${labels[0]} to ${labels.at(-1)}` : `at ${labels[0]}`;
-  return stretches.map(({ limit, labels }) => `${limit} ${span(labels)}`).join(', ');
+  return stretches.map(({ limit, labels }) => `${limit} ${span(labels)}`).join(', then ');
 }
 
 export function describeLimits(result: Result): string {
-  if (!result.points.every(isLoadPoint))
+  if (!result.points.every(isLoadPoint)) {
     return 'One program on an idle machine: each time is the cost of the calls that it made.';
+  }
   const { marks } = layOut(result);
   const curvesByLimit = new Map<string, string[]>();
   for (const curve of new Set(marks.map((mark) => mark.curve))) {
     const limit = describeCurve(marks.filter((mark) => mark.curve === curve));
     curvesByLimit.set(limit, [...(curvesByLimit.get(limit) ?? []), curve]);
   }
-  const sentences = [...curvesByLimit].map(([limit, curves]) => `${curves.join(' and ')}: ${limit}.`);
-  if (result.points.some((point) => limitAt(point) === 'waiting')) {
-    sentences.push(
-      `“Waiting” means that nothing measured is ${SATURATED * 100}% busy: a serial step or the clients set the pace.`,
-    );
-  }
-  return `Limits. ${sentences.join(' ')}`;
+  return [...curvesByLimit].map(([limit, curves]) => `For ${listed(curves)}, the limit is ${limit}.`).join(' ');
 }

@@ -30,10 +30,11 @@ it("keeps a user's names as text, and owns up to changed costs", async () => {
 it('says what limits a curve from its utilizations', async () => {
   const result = await cannedResult('server: nginx\nworkers: 6\nsessionLength: [1, 4, 16, 64, inf]');
   const idle = { cpu: 0.1, interrupt: 0.1, link: 0.1, disk: 0, vmLock: 0 };
-  const busy = [{}, { cpu: 0.5 }, { link: 0.92, interrupt: 0.99 }, { interrupt: 1 }, { link: 1 }];
+  const busy = [{}, { cpu: 0.5 }, { interrupt: 0.92 }, { interrupt: 1 }, { link: 1, disk: 0.95 }];
   result.points.forEach((point, index) => Object.assign((point as LoadPoint).utilization, idle, busy[index]));
-  expect(describeLimits(result)).toContain(
-    'nginx: waiting at 1, the workers at 4, the interrupt thread from 16 to 64, the link at ∞.',
+  expect(describeLimits(result)).toBe(
+    'For nginx, the limit is a serial step or the clients (nothing measured is 90% busy) at 1, ' +
+      'then the workers at 4, then the interrupt thread from 16 to 64, then the link and the disk at ∞.',
   );
 });
 

@@ -10,7 +10,7 @@ import {
 } from '../experiments/result/result.js';
 import type { Scorecard, Summaries } from '../experiments/scorecard/scorecard.js';
 import { axesOf, showSetting } from '../experiments/sweep/axes.js';
-import { limitAt } from './limits.js';
+import { limitsAt } from './limits.js';
 import { showError, showNumber, showPercent, showUnit } from './numbers.js';
 
 export interface Table {
@@ -52,7 +52,7 @@ const LOAD_DETAILS: Column<LoadPoint>[] = [
   number('p50 ms', (point) => showNumber(point.latencyMs.p50, 3)),
   number('p99 ms', (point) => showNumber(point.latencyMs.p99, 3)),
   number('cpu', (point) => showPercent(point.utilization.cpu, 0)),
-  text('limit', (point) => limitAt(point).replace(/^the /, '')),
+  text('limit', (point) => limitsAt(point).join(', ') || '–'),
 ];
 
 function paperColumns(result: Result): Column<PointResult>[] {
