@@ -51,6 +51,16 @@ program
   .option('--json', 'print one JSON document in place of tables')
   .action(async (topic, flags) => (await import('./list.js')).list(topic, flags));
 
+program
+  .command('calibrate <target>')
+  .description('fit a profile to measurements; the one target is "paper"')
+  .option('--rounds <n>', 'times to take the slopes and step along them', '6')
+  .option('--seed <n>', 'the seed of the runs')
+  .option('--jobs <n>', 'simulations at a time (default: one for each core)')
+  .option('--out <dir>', 'where to write (default: results/calibration)')
+  .option('--json', 'print the profile in place of the report')
+  .action(async (target, flags) => (await import('./calibrate.js')).calibrateCommand(target, flags));
+
 program.hook('preSubcommand', async (_, command) => {
   if (!command.options.some((option) => option.long === '--set')) return;
   const { settingsHelp } = await import('./settings-help.js');

@@ -1,5 +1,6 @@
 import { parse } from 'csv-parse/sync';
 import { expect, it } from 'vitest';
+import { sample, shapeOf } from './fixtures/samples.js';
 import { sandbox } from './fixtures/sandbox.js';
 
 const { read, lwclab } = sandbox();
@@ -23,6 +24,8 @@ it('writes each experiment, the scorecard and the page, and prints the verdict a
 it("prints one experiment's result.json, or all the results with the scorecard", async () => {
   const one = await lwclab('reproduce switch-cost --json --runs 1 --out one');
   expect(one.stdout).toBe(read('one/switch-cost/result.json'));
+  const stored = JSON.parse(sample('scorecard-format-1.json'));
+  expect(shapeOf(JSON.parse(read('one/scorecard.json')))).toMatchObject(shapeOf(stored));
   const two = await lwclab('reproduce switch-cost create-cost --set dirtyPages=0 --json --runs 1 --out two');
   expect(JSON.parse(two.stdout)).toEqual({
     format: 1,

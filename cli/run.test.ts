@@ -1,7 +1,8 @@
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, it } from 'vitest';
 import type { Result } from '../experiments/result/result.js';
+import { sample, shapeOf } from './fixtures/samples.js';
 import { sandbox } from './fixtures/sandbox.js';
 
 const { folder, read, lwclab } = sandbox();
@@ -20,10 +21,6 @@ function runStored(result: Result): Promise<Result> {
   return run('again.json');
 }
 
-/** The same document, with each value replaced by its type. */
-const shapeOf = (document: unknown): unknown =>
-  JSON.parse(JSON.stringify(document, (_, value) => (typeof value === 'object' ? value : typeof value)));
-
 let sweep: Result;
 beforeAll(async () => {
   sweep = await run(`${SWEEP} --jobs 1 --out sweep`);
@@ -33,6 +30,11 @@ it('prints the document that it stores, and writes a table and figures beside it
   expect(JSON.parse(read('sweep/result.json'))).toEqual(sweep);
   expect(readdirSync(join(folder, 'sweep')).sort()).toEqual(['figure.png', 'figure.svg', 'points.csv', 'result.json']);
   expect(read('sweep/points.csv').trimEnd().split('\n')).toHaveLength(1 + 4);
+});
+
+it('keeps the columns of points.csv', () => {
+  const columnsOf = (csv: string) => csv.split('\n')[0]!.split(',');
+  expect(columnsOf(read('sweep/points.csv'))).toEqual(expect.arrayContaining(columnsOf(sample('points-format-1.csv'))));
 });
 
 it('gives the same points with two jobs as with one', async () => {
@@ -56,10 +58,10 @@ it('stores enough to run again, even what a profile changed', async () => {
 it.each(['load', 'microbenchmark'])(
   'still runs a stored %s result of format 1, and keeps all its fields',
   async (kind) => {
-    const stored: Result = JSON.parse(readFileSync(new URL(`fixtures/${kind}-format-1.json`, import.meta.url), 'utf8'));
+    const stored: Result = JSON.parse(sample(`${kind}-format-1.json`));
     const fresh = await runStored(stored);
     expect(fresh.points).toMatchObject(stored.points.map(({ series, config }) => ({ series, config })));
-    expect(shapeOf(fresh)).toMatchObject(shapeOf(stored) as object);
+    expect(shapeOf(fresh)).toMatchObject(shapeOf(stored));
   },
 );
 

@@ -4,6 +4,7 @@
  */
 import { type Nanoseconds, SECOND, SimulationError } from '../kernel-sim/engine/simulation.js';
 import { deadlock } from '../kernel-sim/kernel/inspect.js';
+import type { BusyTimes } from '../kernel-sim/machine/machine.js';
 import { Tally } from '../loadgen/closed-loop.js';
 import type { Testbed } from './testbed.js';
 import type { LoadRun, LoadWorkload } from './workload.js';
@@ -82,7 +83,11 @@ export function measure(testbed: Testbed, workload: LoadWorkload): LoadRun {
 
   const tally = (load.tally = new Tally());
   const start = simulation.now;
-  const busyBefore = machine.busyTimes();
+  const busyTimes = (): BusyTimes & { generator: Nanoseconds } => ({
+    ...machine.busyTimes(),
+    generator: load.generatorTime,
+  });
+  const busyBefore = busyTimes();
   let converged = true;
   if (requests === undefined && duration === undefined) converged = runToPrecision(testbed, batch, precision);
   else advance(testbed, requests ?? Infinity, duration);
@@ -90,7 +95,7 @@ export function measure(testbed: Testbed, workload: LoadWorkload): LoadRun {
   const window = simulation.now - start;
   if (tally.responses === 0) throw nothingCompleted(tally, window);
 
-  const busy = machine.busyTimes();
+  const busy = busyTimes();
   const share = (resource: keyof typeof busy): number =>
     Math.max(0, Math.min(1, (busy[resource] - busyBefore[resource]) / window));
   return {
@@ -107,6 +112,7 @@ export function measure(testbed: Testbed, workload: LoadWorkload): LoadRun {
       link: Math.max(share('inbound'), share('outbound')),
       disk: share('disk'),
       vmLock: share('vmLock'),
+      generator: share('generator'),
     },
     converged,
     fingerprint: simulation.fingerprint,

@@ -39,6 +39,6 @@ export function buildTestbed(workload: LoadWorkload, costs: Costs, seed: number)
   const config: ServerConfig = { ...workload, port, footprint: costs, crypto, signingAlgorithm: nullSign };
   kernel.start(workload.server, (sys) => SERVER_PROGRAMS[workload.server](sys, config));
   simulation.run();
-  const load = new ClosedLoop(simulation, machine.network, { ...workload, port, crypto: isHttps ? crypto : undefined });
+  const load = new ClosedLoop(machine, { ...workload, port, crypto: isHttps ? crypto : undefined });
   return { kernel, config, load };
 }

@@ -8,6 +8,8 @@ export interface LoadWorkload extends ServerOptions {
   readonly benchmark?: undefined;
   readonly machine: Hardware;
   readonly clients: number;
+  /** Single-threaded load generator processes that share the clients. With Infinity, clients cost nothing. */
+  readonly generators: number;
   /** Requests per connection; may be Infinity. */
   readonly sessionLength: number;
   readonly think: number;
@@ -57,7 +59,14 @@ export interface LoadRun {
   readonly starvedClients: number;
   readonly latency: LatencyRecord;
   /** Shares of the window, 0 to 1. `cpu` is over all cores and includes the interrupt thread. */
-  readonly utilization: { cpu: number; interrupt: number; link: number; disk: number; vmLock: number };
+  readonly utilization: {
+    cpu: number;
+    interrupt: number;
+    link: number;
+    disk: number;
+    vmLock: number;
+    generator: number;
+  };
   /** False if the run hit its cap before it reached `precision`. */
   readonly converged: boolean;
   readonly fingerprint: string;

@@ -5,6 +5,7 @@ import type { Segment, TcpEndpoint, TcpFailure, TcpUser } from '../kernel-sim/ma
 import { ResponseReader } from '../protocols/http/response.js';
 import { TlsClient } from '../protocols/tls/client.js';
 import type { TlsCrypto } from '../protocols/tls/crypto.js';
+import type { GeneratorProcess } from './generator-process.js';
 
 export type Failure = TcpFailure | 'badResponse';
 
@@ -32,6 +33,7 @@ export class Client implements Actor, TcpUser {
   private tls: TlsClient | undefined = undefined;
   private reader = new ResponseReader();
   private startedAt: Nanoseconds = 0;
+  private readonly done: Actor = { wake: () => this.succeed() };
   private readonly onPlaintext = (bytes: Uint8Array, start: number, end: number): void => this.read(bytes, start, end);
 
   constructor(
@@ -39,6 +41,7 @@ export class Client implements Actor, TcpUser {
     private readonly sessionLength: number,
     /** Requests left in the session that is open, or in the next. */
     private remaining: number,
+    private readonly generator?: GeneratorProcess,
   ) {}
 
   wake(): void {
@@ -66,7 +69,10 @@ export class Client implements Actor, TcpUser {
     if (this.tls !== tls) return;
     if (reply === 'failed') this.failed('badResponse');
     else if (reply) endpoint.send(reply);
-    else if (tls.established && !wasEstablished) this.sendRequest();
+    else if (tls.established && !wasEstablished) {
+      this.generator?.shakeHands();
+      this.sendRequest();
+    }
   }
 
   drained(): void {}
@@ -102,9 +108,16 @@ export class Client implements Actor, TcpUser {
     if (progress === 'incomplete') return;
     const correct = progress === 'complete' && reader.status === 200 && reader.bodyLength === driver.expectedLength;
     if (!correct || !this.busy) return this.failed('badResponse');
+    if (--this.remaining === 0 || !reader.keepAlive) this.endSession();
+    if (this.generator) this.generator.takeResponse(this.done);
+    else this.done.wake();
+  }
+
+  private succeed(): void {
+    // The connection may have failed while the response waited for its generator.
+    if (!this.busy) return;
     this.busy = false;
     this.everAnswered = true;
-    if (--this.remaining === 0 || !reader.keepAlive) this.endSession();
-    driver.succeeded(this, driver.simulation.now - this.startedAt);
+    this.driver.succeeded(this, this.driver.simulation.now - this.startedAt);
   }
 }

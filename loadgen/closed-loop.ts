@@ -1,10 +1,12 @@
 /** Closed-loop load: a fixed number of clients, each of which asks again as soon as it is answered and has thought. */
 import type { Random } from '../kernel-sim/engine/random.js';
 import { MILLISECOND, type Nanoseconds, type Simulation } from '../kernel-sim/engine/simulation.js';
+import type { Machine } from '../kernel-sim/machine/machine.js';
 import type { Network } from '../kernel-sim/machine/network.js';
 import { encodeRequest } from '../protocols/http/request.js';
 import type { TlsCrypto } from '../protocols/tls/crypto.js';
 import { Client, type Driver, type Failure } from './client.js';
+import { GeneratorProcess } from './generator-process.js';
 import { LatencyRecorder } from './latency.js';
 
 /** While connecting, this many clients are under way at once, so that the start overflows no accept queue. */
@@ -14,6 +16,8 @@ export interface LoadOptions {
   readonly port: number;
   readonly crypto: TlsCrypto | undefined;
   readonly clients: number;
+  /** How many processes the clients are spread over. With Infinity they cost nothing. */
+  readonly generators: number;
   readonly sessionLength: number;
   readonly think: Nanoseconds;
   /** How many documents there are, all equally likely to be asked for, and the size of each. */
@@ -33,6 +37,8 @@ export function documentUrl(index: number): string {
 }
 
 export class ClosedLoop implements Driver {
+  readonly simulation: Simulation;
+  readonly network: Network;
   readonly port: number;
   readonly crypto: TlsCrypto | undefined;
   readonly expectedLength: number;
@@ -44,6 +50,7 @@ export class ClosedLoop implements Driver {
   /** The simulation stops when `outcomes` gets here. */
   stopAt = Infinity;
   private readonly clients: Client[];
+  private readonly generators: GeneratorProcess[];
   private readonly starts: Random;
   private readonly choices: Random;
   private readonly onlyRequests: readonly Uint8Array[];
@@ -51,11 +58,16 @@ export class ClosedLoop implements Driver {
   private unopened: Client[] | undefined = [];
 
   constructor(
-    readonly simulation: Simulation,
-    readonly network: Network,
+    { simulation, network, costs }: Machine,
     private readonly options: LoadOptions,
   ) {
-    const { clients, sessionLength } = options;
+    const { clients, sessionLength, generators } = options;
+    this.simulation = simulation;
+    this.network = network;
+    this.generators = Array.from(
+      { length: generators === Infinity ? 0 : Math.min(generators, clients) },
+      () => new GeneratorProcess(simulation, costs, options.crypto !== undefined),
+    );
     this.port = options.port;
     this.crypto = options.crypto;
     this.expectedLength = options.document;
@@ -64,15 +76,21 @@ export class ClosedLoop implements Driver {
     this.onlyRequests = [false, true].map((keepAlive) => encodeRequest({ path: documentUrl(0), keepAlive }));
     // Each client begins at a random place in its first session. One is drawn from each equal part of a session, so
     // that even a short window sees its fair number of sessions end.
-    this.clients = this.starts.permutation(clients).map((part) => {
+    this.clients = this.starts.permutation(clients).map((part, index) => {
       const remaining = 1 + Math.floor(((part + this.starts.uniform()) / clients) * sessionLength);
-      return new Client(this, sessionLength, sessionLength === Infinity ? Infinity : remaining);
+      const generator = this.generators[index % this.generators.length];
+      return new Client(this, sessionLength, sessionLength === Infinity ? Infinity : remaining, generator);
     });
   }
 
   /** Clients that have never had a response. */
   get starved(): number {
     return this.clients.filter((client) => !client.everAnswered).length;
+  }
+
+  /** How long a generator process has been busy, on average. */
+  get generatorTime(): Nanoseconds {
+    return this.generators.reduce((sum, { core }) => sum + core.busyTime / this.generators.length, 0);
   }
 
   /** Runs sessions of one request, so that each of `workers` has served one and has touched its memory. */

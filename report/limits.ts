@@ -4,7 +4,14 @@ import { layOut, type Mark } from './curves.js';
 
 /** A resource this busy is taken to be a limit. */
 const SATURATED = 0.9;
-const RESOURCES = { cpu: 'cores', interrupt: 'interrupt thread', link: 'link', disk: 'disk', vmLock: 'VM lock' };
+const RESOURCES = {
+  cpu: 'cores',
+  interrupt: 'interrupt thread',
+  link: 'link',
+  disk: 'disk',
+  vmLock: 'VM lock',
+  generator: 'load generator',
+};
 const UNSATURATED = `a serial step or the clients (nothing measured is ${SATURATED * 100}% busy)`;
 
 const listed = (items: readonly string[]): string => new Intl.ListFormat('en-GB').format(items);

@@ -37,7 +37,7 @@ export function prepareFolder(folder: string): void {
 }
 
 /** A reader sees the old file or the new one, never a part. */
-function store(folder: string, file: string, content: string | Buffer): void {
+export function store(folder: string, file: string, content: string | Buffer): void {
   try {
     writeFileSync(scratchFileIn(folder), content);
     renameSync(scratchFileIn(folder), join(folder, file));

@@ -54,6 +54,7 @@ export const SETTINGS: Readonly<Record<string, Setting>> = {
   opcache: load(BOOLEAN, true, "PHP's opcode cache"),
   workers: load(orAuto(count(1, 10_000)), 'auto', "processes or threads; auto is the server's own count"),
   clients: load(count(1, 100_000), 128, 'concurrent clients'),
+  generators: load(orInfinite(count(1, 100_000)), 'inf', 'load generator processes; with inf, clients cost nothing'),
   sessionLength: load(orInfinite(count(1, 1e9)), 'inf', 'requests per connection'),
   think: load(whole('ns', 0, HOUR), 0, "a client's pause between requests"),
   document: load(whole('B', 0, 256 * MIB), 45, 'size of a document'),

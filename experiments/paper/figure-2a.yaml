@@ -2,6 +2,7 @@ name: figure-2a
 title: 'Figure 2a: Apache over HTTP'
 protocol: http
 clients: 128
+generators: 1
 document: 45 B
 sessionLength: [1, 4, 16, 64, 256, 1024, 4096, inf]
 series:

@@ -3,6 +3,7 @@ title: 'Figure 4b: nginx over HTTPS'
 protocol: https
 workers: 10
 clients: 300
+generators: 4
 document: 45 B
 sessionLength: [1, 4, 16, 64, 128, 256, inf]
 series:

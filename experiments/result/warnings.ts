@@ -26,6 +26,7 @@ export function warningsOf({ experiment, points }: Result): string[] {
       'some clients were never served',
       ({ starvedClients }) => starvedClients > 0 && `${starvedClients} starved`,
     ),
+    ...warn('the load generator is the limit', ({ utilization }) => utilization.generator > 0.95 && 'saturated'),
     ...warn('a run hit its cap short of the precision', ({ converged }) => !converged && 'not converged'),
   ];
 }

@@ -36,11 +36,13 @@ function resolve(given: Dotted): Dotted {
   return config;
 }
 
+const unbounded = (value: Value | undefined): Value | undefined => (value === 'inf' ? Infinity : value);
+
 export function workloadOf({ config }: Point): Workload {
   const { benchmark, runs, seed, timeFor, costs, ...settings } = nest(config);
   const special =
     benchmark === 'load'
-      ? { sessionLength: config.sessionLength === 'inf' ? Infinity : config.sessionLength }
+      ? { sessionLength: unbounded(config.sessionLength), generators: unbounded(config.generators) }
       : { benchmark, ...(config.call === 'open' && { transfer: 0 }) };
   // The settings table has checked each value, and its keys are the workload's fields.
   return { ...settings, ...special } as unknown as Workload;

@@ -22,6 +22,12 @@ export const WORK_PARAMETERS = {
   phpCleanup: assumed(300 * US, 'ns', "freeing a PHP request's objects", 'a few percent of a request'),
 };
 
+/** What a load generator's process costs, when a run has a limited number of them. */
+export const GENERATOR_PARAMETERS = {
+  clientRequest: assumed(10 * US, 'ns', "a load generator's work for a request", 'ApacheBench: three system calls'),
+  clientTlsRequest: fitted([4 * US, 40 * US], 'ns', 'what TLS adds to that'),
+};
+
 const COUNTED = 'counted in Debian builds on Linux';
 const ENTRIES = [8, 10_000] as const;
 const PAGES = [0, 10_000] as const;

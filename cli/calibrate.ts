@@ -1,0 +1,39 @@
+import { join } from 'node:path';
+import { calibrate } from '../experiments/calibration/calibrate.js';
+import { targetsOf } from '../experiments/calibration/targets.js';
+import { choose, InputError } from '../experiments/input/input-error.js';
+import { whole } from '../experiments/input/value-types.js';
+import { PAPER_CSV } from '../experiments/paper/data.js';
+import { formatProfile } from '../experiments/profile-file.js';
+import { Pool } from '../experiments/sweep/pool.js';
+import { calibrationReport, errorSummary } from '../report/calibration.js';
+import { prepareFolder, store } from '../report/output.js';
+import { parseJobs, type SweepFlags } from './sweeping.js';
+
+type CalibrateFlags = Pick<SweepFlags, 'seed' | 'jobs' | 'out' | 'json'> & { readonly rounds: string };
+
+export async function calibrateCommand(target: string, flags: CalibrateFlags): Promise<void> {
+  if (['nginx', 'apache'].includes(target.toLowerCase())) {
+    throw new InputError(`calibrating to a real ${target} is not supported. Use "lwclab calibrate paper".`);
+  }
+  choose('calibration target', target, ['paper']);
+  const rounds = whole('count', 1, 100).parse(flags.rounds, '--rounds') as number;
+  const seed = whole('count', 0, Number.MAX_SAFE_INTEGER).parse(flags.seed ?? '1', '--seed') as number;
+  const jobs = parseJobs(flags.jobs);
+  const folder = flags.out ?? join('results', 'calibration');
+  prepareFolder(folder);
+
+  const targets = targetsOf(PAPER_CSV);
+  console.error(`Fitting to the paper's ${targets.length} fit rows in ${rounds} rounds. Each takes a minute or so.`);
+  const onRound = (round: number, errors: readonly number[]): void =>
+    console.error(`round ${round} of ${rounds}: ${errorSummary(errors)}`);
+  const pool = new Pool(jobs);
+  const calibration = await calibrate(targets, pool, { rounds, seed, onRound }).finally(() => pool.close());
+
+  const profile = formatProfile(Object.fromEntries(calibration.parameters.map((fitted) => [fitted.name, fitted])));
+  const report = calibrationReport(calibration);
+  store(folder, 'profile.json', profile);
+  store(folder, 'report.md', report);
+  process.stdout.write(flags.json ? profile : report);
+  console.error(`Wrote profile.json and report.md to ${folder}. Use the profile with --profile.`);
+}

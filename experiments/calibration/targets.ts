@@ -1,0 +1,30 @@
+import { type PaperRow, parsePaperRows } from '../paper/data.js';
+import { workloadOfRow } from '../paper/setups.js';
+import type { Workload } from '../workload.js';
+
+/** How closely any row can be expected to be met, before its own scatter: the noise of one simulated run. */
+const BASE_TOLERANCE = 0.01;
+
+/** A measurement to fit to. */
+export interface Target {
+  readonly row: PaperRow;
+  readonly workload: Workload;
+  /** The error that counts as one unit, as a share of the value. A row that the paper measured loosely weighs less. */
+  readonly tolerance: number;
+}
+
+/** All that calibration ever learns of the paper's results: the `fit` rows of these data files. */
+export function targetsOf(csvTexts: readonly string[]): Target[] {
+  return csvTexts
+    .flatMap(parsePaperRows)
+    .filter((row) => row.role === 'fit')
+    .map((row) => ({
+      row,
+      workload: workloadOfRow(row),
+      tolerance: Math.hypot(BASE_TOLERANCE, (row.stddev ?? 0) / row.value),
+    }));
+}
+
+export function nameOf({ row }: Target): string {
+  return [row.experiment, row.series, row.x].filter((part) => part !== '').join(' ');
+}
