@@ -58,7 +58,7 @@ export function* runWorker(sys: Syscalls, config: ServerConfig, plan: WorkerPlan
     : undefined;
 
   function* run(own: Syscalls, thread: number): Program {
-    if (sandbox === undefined) yield* begin(own, thread);
+    if (sandbox === undefined) yield* own.subroutine(begin(own, thread));
     else yield* setups[thread]!.confinement.resume(own, sandbox, thread);
   }
   for (let thread = 1; thread < threads; thread++) yield* sys.semPost(gate);

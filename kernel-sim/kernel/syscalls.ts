@@ -71,6 +71,14 @@ export class Syscalls {
     return this.#run('raise', raise, signal);
   }
 
+  /**
+   * The same as `yield* program`, but the caller is left out of every wake-up until it returns, which makes a deep and
+   * long-lived program much faster to simulate. The caller cannot catch what it throws.
+   */
+  subroutine<T>(program: Program<T>): Call<T> {
+    return this.#run('subroutine', () => program);
+  }
+
   // Light-weight contexts.
 
   /** Makes a context and returns a descriptor for it. A thread that first switches into it begins at `entry`. */
@@ -275,14 +283,14 @@ export class Syscalls {
 
   #run<A extends unknown[], T>(name: string, handler: Handler<A, T>, ...args: A): Call<T> {
     const activation = this.#activation;
-    const { thread, caller, reply } = activation;
+    const { thread, caller, stack } = activation;
     if (thread.activation !== activation || caller.kernel.scheduler.current !== thread) {
       throw new SimulationError(
         `sys.${name}(…) used the "sys" of another context or thread. Use the entry function's own`,
       );
     }
-    activation.checkClaimed();
-    return reply.of(name, thread.debt > MAX_DEBT ? afterSettling(caller, handler, args) : handler(caller, ...args));
+    stack.checkClaimed();
+    return stack.call(name, thread.debt > MAX_DEBT ? afterSettling(caller, handler, args) : handler(caller, ...args));
   }
 }
 

@@ -1,5 +1,6 @@
 import { SimulationError } from '../../engine/simulation.js';
-import { type Program, Reply } from '../call.js';
+import { CallStack } from '../call-stack.js';
+import type { Program } from '../call.js';
 import { Caller } from '../caller.js';
 import type { Fd } from '../files/file-table.js';
 import type { Thread } from '../processes/thread.js';
@@ -24,13 +25,10 @@ export type Epilogue = (activation: Activation, result: unknown) => Program<neve
 export class Activation {
   readonly sys: Syscalls;
   readonly caller: Caller;
-  readonly reply = new Reply();
-  program: Program<unknown>;
+  readonly stack: CallStack;
   /** Set by the switch that last brought the thread here. */
   arrival: Arrival | undefined = undefined;
   cameFrom: Context | undefined = undefined;
-  /** Programs that signal handlers have interrupted, innermost last. */
-  private interrupted: Program<unknown>[] | undefined = undefined;
 
   constructor(
     readonly thread: Thread,
@@ -41,24 +39,13 @@ export class Activation {
     this.caller = new Caller(thread, context, context, context);
     this.sys = new Syscalls(this);
     context.states.set(thread, this);
-    this.program = start(this.sys);
-    if (typeof this.program?.next !== 'function') {
+    this.stack = new CallStack(start(this.sys));
+    if (typeof this.stack.top?.next !== 'function') {
       throw new SimulationError('a program must be a generator: declare it with "function*"');
     }
   }
 
-  interruptWith(program: Program): void {
-    (this.interrupted ??= []).push(this.program);
-    this.program = program;
-  }
-
   programReturned(result: unknown): void {
-    this.checkClaimed();
-    this.program = this.interrupted?.pop() ?? this.epilogue(this, result);
-  }
-
-  checkClaimed(): void {
-    const { unclaimed } = this.reply;
-    if (unclaimed !== undefined) throw new SimulationError(`sys.${unclaimed}(…) was called without "yield*"`);
+    if (!this.stack.pop(result)) this.stack.top = this.epilogue(this, result);
   }
 }

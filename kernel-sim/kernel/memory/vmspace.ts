@@ -224,6 +224,8 @@ export class Vmspace {
     const { regions } = this;
     let low = 0;
     let high = regions.length;
+    // Programs map their libraries first and work in what they map last, so that is tried before searching.
+    if (high > 2 && regions[high - 3]!.end <= page) low = high - 2;
     while (low < high) {
       const middle = (low + high) >> 1;
       if (regions[middle]!.end > page) high = middle;

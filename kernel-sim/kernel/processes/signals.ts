@@ -48,7 +48,7 @@ export function* handleSignal(activation: Activation, signal: Signal): Program {
   const { arrival } = activation;
   thread.debt += thread.process.kernel.costs.signalDelivery;
   yield* action(activation.sys, signal);
-  activation.checkClaimed();
+  activation.stack.checkClaimed();
   activation.arrival = arrival;
   yield SETTLE;
 }
@@ -60,7 +60,7 @@ export function deliverPending(activation: Activation): void {
   for (const signal of [...pending].reverse()) {
     if (thread.blockedSignals.includes(signal)) continue;
     pending.delete(signal);
-    activation.interruptWith(handleSignal(activation, signal));
+    activation.stack.interruptWith(handleSignal(activation, signal));
   }
   if (pending.size === 0) context.pendingSignals = undefined;
 }

@@ -80,7 +80,7 @@ export class Thread extends Strand {
     while (!this.ended) {
       const { activation } = this;
       if (activation.context.pendingSignals) deliverPending(activation);
-      const { done, value } = activation.program.next();
+      const { done, value } = activation.stack.top.next();
       if (done) activation.programReturned(value);
       else if (value !== undefined) throw new SimulationError('a program wrote "yield" where it needs "yield*"');
       else if (this.activation === activation) return;

@@ -1,0 +1,71 @@
+import { SimulationError } from '../engine/simulation.js';
+import { type Call, isProgram, type Outcome, type Program } from './call.js';
+
+/**
+ * The programs that a thread has under way in one context: its own, then any call that it is blocked in, then any
+ * signal handler. Only the top one is resumed. That is far cheaper than resuming it by way of each `yield*` above it.
+ *
+ * The stack is also the `Call` that every system call returns. So a call that does not block allocates nothing, and
+ * the next call can notice that the last was never waited for.
+ */
+export class CallStack implements Call<unknown>, Iterator<void, unknown, void> {
+  private readonly below: Program<unknown>[] = [];
+  /** The name of the call that `yield*` has not yet been applied to, and its program if it has one. */
+  private unclaimed: string | undefined = undefined;
+  private unstarted: Program<unknown> | undefined = undefined;
+  private readonly result: IteratorReturnResult<unknown> = { value: undefined, done: true };
+
+  constructor(public top: Program<unknown>) {}
+
+  /** The call whose outcome this is. */
+  call<T>(name: string, outcome: Outcome<T>): Call<T> {
+    this.unclaimed = name;
+    if (isProgram(outcome)) this.unstarted = outcome;
+    else this.result.value = outcome;
+    return this as Call<unknown> as Call<T>;
+  }
+
+  checkClaimed(): void {
+    if (this.unclaimed !== undefined) throw new SimulationError(`sys.${this.unclaimed}(…) was called without "yield*"`);
+  }
+
+  /** Runs `program` before the top one goes on. */
+  interruptWith(program: Program): void {
+    const pending = this.result.value;
+    this.push(
+      (function* () {
+        yield* program;
+        return pending;
+      })(),
+    );
+  }
+
+  /** Drops the top program, which has returned `value`. Gives false if there is none below it. */
+  pop(value: unknown): boolean {
+    this.checkClaimed();
+    this.result.value = value;
+    const caller = this.below.pop();
+    if (caller) this.top = caller;
+    return caller !== undefined;
+  }
+
+  [Symbol.iterator](): this {
+    this.unclaimed = undefined;
+    return this;
+  }
+
+  next(): IteratorResult<void, unknown> {
+    const program = this.unstarted;
+    if (!program) return this.result;
+    this.unstarted = undefined;
+    this.push(program);
+    const step = program.next();
+    if (step.done) this.pop(step.value);
+    return step;
+  }
+
+  private push(program: Program<unknown>): void {
+    this.below.push(this.top);
+    this.top = program;
+  }
+}
