@@ -90,8 +90,7 @@ export class Client implements Actor, TcpUser {
     if (busy) this.driver.failed(this, failure);
   }
 
-  /** Closes the connection, if there is one. */
-  endSession(): void {
+  private endSession(): void {
     this.endpoint?.close();
     this.endpoint = this.tls = undefined;
     this.remaining = this.sessionLength;

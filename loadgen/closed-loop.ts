@@ -107,14 +107,6 @@ export class ClosedLoop implements Driver {
     for (const client of this.clients) if (!client.busy) this.simulation.after(this.starts.uniform() * spread, client);
   }
 
-  /** Closes every connection. The simulation must then run for the server to learn of it. */
-  stop(): void {
-    for (const client of this.clients) {
-      this.simulation.cancel(client);
-      client.endSession();
-    }
-  }
-
   nextRequest(keepAlive: boolean): Uint8Array {
     const { documents } = this.options;
     if (documents === 1) return this.onlyRequests[keepAlive ? 1 : 0]!;

@@ -1,0 +1,73 @@
+import { expect, it } from 'vitest';
+import { PAPER_HARDWARE } from './hardware.js';
+import { Machine } from './machine.js';
+import { costsOf, PAPER_PROFILE } from './profile.js';
+import { Strand } from './scheduler.js';
+import { TlbTags } from './tlb.js';
+
+const FREE = { contextSwitch: 0, addressSpaceSwitch: 0, tlbRefill: 0 };
+const machineWith = (cores, costs = {}) =>
+  new Machine({ ...PAPER_HARDWARE, cores }, costsOf(PAPER_PROFILE, { ...FREE, ...costs }), 1);
+
+/** Does one piece of work, and notes when it was done. */
+class Job extends Strand {
+  constructor(machine, work) {
+    super(machine.scheduler);
+    this.space = new TlbTags();
+    this.work = work;
+  }
+
+  proceed() {
+    const { work } = this;
+    this.work = undefined;
+    if (work) return work(this);
+    this.asleep = true;
+    this.finishedAt = this.scheduler.simulation.now;
+  }
+}
+
+function finishTimes(machine, works) {
+  const jobs = works.map((work) => new Job(machine, work));
+  for (const job of jobs) machine.scheduler.ready(job);
+  machine.simulation.run();
+  return jobs.map((job) => job.finishedAt);
+}
+
+const lasting = (time) => (job) => void (job.debt += time);
+
+it('runs as many strands at once as there are cores, and the rest in turn', () => {
+  const machine = machineWith(2);
+  expect(finishTimes(machine, [100, 300, 100, 50].map(lasting))).toEqual([100, 300, 200, 250]);
+  expect(machine.scheduler.busyTime).toBe(550);
+});
+
+it('takes the core from a strand whose slice is over, if another waits', () => {
+  const machine = machineWith(1, { timeSlice: 10_000, shortestTimeSlice: 10_000 });
+  expect(finishTimes(machine, [25_000, 1000].map(lasting))).toEqual([26_000, 11_000]);
+});
+
+it('bills a switch, and a refill for a cold address space', () => {
+  const machine = machineWith(1, { contextSwitch: 7, addressSpaceSwitch: 20, tlbRefill: 300 });
+  expect(finishTimes(machine, [lasting(1000)])).toEqual([1327]);
+});
+
+it('serialises what is done under a lock, and counts the spinning as busy', () => {
+  const machine = machineWith(3);
+  const locked = (job) => job.hold(machine.vmLock, 100);
+  expect(finishTimes(machine, [locked, locked, locked])).toEqual([100, 200, 300]);
+  expect([machine.scheduler.busyTime, machine.vmLock.busyTime]).toEqual([600, 300]);
+});
+
+it('does not make a strand wait for its own earlier hold of a lock', () => {
+  const machine = machineWith(1);
+  const twice = (job) => [100, 100].forEach((time) => job.hold(machine.vmLock, time));
+  expect(finishTimes(machine, [twice])).toEqual([200]);
+});
+
+it('lets an interrupt take a busy core, and loses none of the work that it cut short', () => {
+  const machine = machineWith(1);
+  const handler = new Job(machine, lasting(50));
+  machine.simulation.after(400, { wake: () => machine.scheduler.interrupt(handler) });
+  expect(finishTimes(machine, [1000, 10].map(lasting))).toEqual([1050, 1060]);
+  expect(handler.finishedAt).toBe(450);
+});

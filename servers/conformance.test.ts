@@ -1,0 +1,128 @@
+/** One suite that every server passes, over both protocols and behind every guard. */
+import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { testbedWith } from '../experiments/fixtures/workloads.js';
+import { census } from '../kernel-sim/kernel/inspect.js';
+import { Tally } from '../loadgen/closed-loop.js';
+import { get, haltAndExpectNoLeak, Visitor } from './fixtures/visitor.js';
+import { SERVERS } from './options.js';
+
+const PAGE = '<html><body><h1>It works!</h1></body></html>\n';
+const OK = { status: 200, length: 45, body: PAGE };
+const LARGE = Array.from({ length: 40_000 }, (_, line) => `${line}\n`).join('');
+
+const GUARDS = [
+  { protocol: 'http' },
+  { protocol: 'https' },
+  { protocol: 'http', monitor: 'inline' },
+  { protocol: 'https', monitor: 'process', keyIsolation: 'lwc' },
+  { protocol: 'https', monitor: 'lwc', keyIsolation: 'process' },
+  { protocol: 'https', monitor: 'lwc', keyIsolation: 'lwc' },
+];
+const CONFIGURATIONS = Object.keys(SERVERS).flatMap((server) => GUARDS.map((guards) => ({ server, ...guards })));
+
+describe.each(CONFIGURATIONS)('$server over $protocol, monitor $monitor, key $keyIsolation', (configuration) => {
+  let testbed;
+  beforeAll(() => {
+    testbed = testbedWith({ ...configuration, workers: 3, clients: 3, sessionLength: 1 });
+    const { fileSystem } = testbed.kernel;
+    fileSystem.seed('/www/large', { contents: LARGE });
+    fileSystem.seed('/www/empty', { contents: '' });
+    fileSystem.seed('/www/a b/index.html', { contents: 'nested' });
+    fileSystem.seed('/www/private', { contents: 'no', mode: 0o600 });
+    fileSystem.seed('/etc/passwd', { contents: 'root' });
+    testbed.kernel.start('ln', (sys) =>
+      (function* () {
+        yield* sys.symlink('/etc/passwd', '/www/link');
+      })(),
+    );
+    testbed.kernel.simulation.run();
+  });
+  afterAll(() => haltAndExpectNoLeak(testbed));
+
+  function visit(use) {
+    const visitor = new Visitor(testbed);
+    use(visitor);
+    visitor.leave();
+  }
+
+  it('keeps an HTTP/1.1 connection open until told to close it', () =>
+    visit((visitor) => {
+      expect([visitor.send(get('/')), visitor.send(get('/index.html')), visitor.ended]).toEqual([[OK], [OK], false]);
+      expect([visitor.send(get('/', 'Connection: close\r\n')), visitor.ended]).toEqual([[OK], true]);
+    }));
+
+  it('closes an HTTP/1.0 connection that does not ask to be kept', () =>
+    visit((visitor) => expect([visitor.send('GET / HTTP/1.0\r\n\r\n'), visitor.ended]).toEqual([[OK], true])));
+
+  it('sends the right bytes of a large file, an empty one and an escaped path', () =>
+    visit((visitor) => {
+      const bodies = ['/large', '/empty', '/a%20b/?q=1'].map((path) => visitor.send(get(path))[0].body);
+      expect(bodies).toEqual([LARGE, '', 'nested']);
+    }));
+
+  it('answers HEAD with no body', () =>
+    visit((visitor) => expect(visitor.send('HEAD / HTTP/1.1\r\nHost: a\r\n\r\n')).toEqual([{ ...OK, body: '' }])));
+
+  it('takes a request a byte at a time', () =>
+    visit((visitor) => expect([...get('/')].flatMap((byte) => visitor.send(byte))).toEqual([OK])));
+
+  it('answers pipelined requests in order, past a body that it has no use for', () =>
+    visit((visitor) => {
+      const post = `POST / HTTP/1.1\r\nHost: a\r\nContent-Length: 20000\r\n\r\n${'x'.repeat(20_000)}`;
+      const answers = visitor.send(get('/') + get('/missing') + post + get('/') + get('/'));
+      expect(answers.map(({ status }) => status)).toEqual([200, 404, 405, 200, 200]);
+    }));
+
+  it('refuses a directory and a file that it may not read, and goes on', () =>
+    visit((visitor) => {
+      const statuses = ['/a%20b', '/private', '/index.html/x', '/'].map((path) => visitor.send(get(path))[0].status);
+      expect(statuses).toEqual([403, 403, 404, 200]);
+    }));
+
+  it('follows a link out of the site only when there is no monitor', () =>
+    visit((visitor) => expect(visitor.send(get('/link'))[0].status).toBe(configuration.monitor ? 403 : 200)));
+
+  it.each([
+    [400, 'nonsense\r\n\r\n'],
+    [400, get('/../etc/passwd')],
+    [411, get('/', 'Transfer-Encoding: chunked\r\n')],
+    [505, 'GET / HTTP/2.0\r\n\r\n'],
+  ])('answers %i and closes', (status, request) =>
+    visit((visitor) => expect([visitor.send(request)[0].status, visitor.ended]).toEqual([status, true])),
+  );
+
+  it('serves others while one client does not read, and then serves that one', () =>
+    visit((slow) => {
+      slow.stalled = true;
+      slow.send(get('/large'));
+      visit((other) => expect(other.send(get('/'))).toEqual([OK]));
+      expect(slow.resume()[0].body).toBe(LARGE);
+    }));
+
+  it('drops a connection that speaks another protocol', () =>
+    visit((visitor) => {
+      visitor.sendRaw(Buffer.from('\x16\x07\x07garbage\0\r\n\r\n', 'latin1'));
+      expect(visitor.ended).toBe(true);
+    }));
+
+  it('holds no more after 1,000 sessions and some resets than before them', () => {
+    const { kernel, load } = testbed;
+    load.primeWorkers(30);
+    // Which cores a context has run on, and so how many PCIDs it holds, is a matter of chance.
+    const holdings = () => ({ ...census(kernel), pcids: 0 });
+    const before = holdings();
+
+    load.tally = new Tally();
+    load.primeWorkers(1000);
+    for (const request of ['', 'GET / HT', get('/large')]) {
+      const visitor = new Visitor(testbed);
+      visitor.stalled = true;
+      if (request) visitor.send(request);
+      visitor.leave('abort');
+    }
+    expect(load.tally.responses).toBe(1000);
+    expect(holdings()).toEqual({ ...before, pages: expect.any(Number) });
+    // A reused buffer may have had more of its pages touched. A leak would be a page or more for every session.
+    expect(holdings().pages - before.pages).toBeLessThan(200);
+  });
+});
