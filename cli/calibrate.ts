@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import type { Command } from 'commander';
 import { calibrate } from '../experiments/calibration/calibrate.js';
 import { targetsOf } from '../experiments/calibration/targets.js';
 import { choose, InputError } from '../experiments/input/input-error.js';
@@ -12,7 +13,7 @@ import { parseJobs, type SweepFlags } from './sweeping.js';
 
 type CalibrateFlags = Pick<SweepFlags, 'seed' | 'jobs' | 'out' | 'json'> & { readonly rounds: string };
 
-export async function calibrateCommand(target: string, flags: CalibrateFlags): Promise<void> {
+async function calibrateCommand(target: string, flags: CalibrateFlags): Promise<void> {
   if (['nginx', 'apache'].includes(target.toLowerCase())) {
     throw new InputError(`calibrating to a real ${target} is not supported. Use "lwclab calibrate paper".`);
   }
@@ -36,4 +37,15 @@ export async function calibrateCommand(target: string, flags: CalibrateFlags): P
   store(folder, 'report.md', report);
   process.stdout.write(flags.json ? profile : report);
   console.error(`Wrote profile.json and report.md to ${folder}. Use the profile with --profile.`);
+}
+
+export function declare(command: Command): void {
+  command
+    .argument('<target>', 'paper')
+    .option('--rounds <n>', 'times to take the slopes and step along them', '6')
+    .option('--seed <n>', 'the seed of the runs')
+    .option('--jobs <n>', 'simulations at a time (default: one for each core)')
+    .option('--out <dir>', 'where to write (default: results/calibration)')
+    .option('--json', 'print the profile in place of the report')
+    .action(calibrateCommand);
 }

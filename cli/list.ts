@@ -1,3 +1,4 @@
+import type { Command } from 'commander';
 import { SETTINGS } from '../experiments/definition/settings.js';
 import { choose } from '../experiments/input/input-error.js';
 import { formatQuantity } from '../experiments/input/units.js';
@@ -82,7 +83,7 @@ function parameters(profile: Profile): Listing {
   };
 }
 
-export function list(topic: string | undefined, flags: { profile?: string; json?: boolean }): void {
+function list(topic: string | undefined, flags: { profile?: string; json?: boolean }): void {
   const profile = flags.profile === undefined ? PAPER_PROFILE : readProfile(flags.profile);
   const topics = { experiments, servers, settings, parameters };
   const names = Object.keys(topics) as (keyof typeof topics)[];
@@ -95,4 +96,12 @@ export function list(topic: string | undefined, flags: { profile?: string; json?
       toJson({ format: 1, ...Object.fromEntries(listings.map(({ name, entries }) => [name, entries])) }),
     );
   } else console.log(listings.map((listing) => listing.text).join('\n\n'));
+}
+
+export function declare(command: Command): void {
+  command
+    .argument('[topic]', 'experiments, servers, settings or parameters')
+    .option('--profile <file>', 'show the parameters of this profile')
+    .option('--json', 'print one JSON document in place of tables')
+    .action(list);
 }

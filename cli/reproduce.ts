@@ -1,11 +1,12 @@
 import { join, resolve } from 'node:path';
+import type { Command } from 'commander';
 import { BUILT_IN_NAMES, builtInExperiment } from '../experiments/paper/built-in.js';
 import { scorecardOf } from '../experiments/scorecard/scorecard.js';
 import { folderFor, prepareFolder, toJson, writeReport } from '../report/output.js';
 import { resultText, scorecardText } from '../report/terminal.js';
-import { carryOut, plan, type SweepFlags } from './sweeping.js';
+import { carryOut, plan, type SweepFlags, withSweepFlags } from './sweeping.js';
 
-export async function reproduce(names: readonly string[], flags: SweepFlags): Promise<void> {
+async function reproduce(names: readonly string[], flags: SweepFlags): Promise<void> {
   const chosen = (names.length > 0 ? names : BUILT_IN_NAMES).map(builtInExperiment);
   const experiments = [...new Map(chosen.map((experiment) => [experiment.name, experiment])).values()];
   const planned = plan(experiments, flags);
@@ -30,4 +31,8 @@ export async function reproduce(names: readonly string[], flags: SweepFlags): Pr
     const tables = names.length > 0 ? results.map(resultText) : [];
     console.log([...tables, scorecardText(scorecard), where].join('\n\n'));
   }
+}
+
+export function declare(command: Command): void {
+  withSweepFlags(command.argument('[name...]'), 'results').action(reproduce);
 }

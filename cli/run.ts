@@ -1,11 +1,12 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import type { Command } from 'commander';
 import { readExperiment } from '../experiments/definition/experiment-file.js';
 import { DEFAULT_EXPERIMENT, type Experiment } from '../experiments/definition/experiment.js';
 import { BUILT_IN_NAMES, builtInExperiment } from '../experiments/paper/built-in.js';
 import { folderFor, prepareFolder, toJson, writeResult } from '../report/output.js';
 import { resultText } from '../report/terminal.js';
-import { carryOut, plan, type SweepFlags } from './sweeping.js';
+import { carryOut, plan, type SweepFlags, withSweepFlags } from './sweeping.js';
 
 function findExperiment(target: string | undefined): Experiment {
   if (target === undefined) return DEFAULT_EXPERIMENT;
@@ -14,7 +15,7 @@ function findExperiment(target: string | undefined): Experiment {
   return isPath ? readExperiment(target) : builtInExperiment(target);
 }
 
-export async function run(target: string | undefined, flags: SweepFlags): Promise<void> {
+async function run(target: string | undefined, flags: SweepFlags): Promise<void> {
   const experiment = findExperiment(target);
   const planned = plan([experiment], flags);
   const folder = flags.out ?? join('results', folderFor(experiment.name));
@@ -25,4 +26,8 @@ export async function run(target: string | undefined, flags: SweepFlags): Promis
   const where = `Wrote result.json, points.csv, figure.svg and figure.png to ${folder}`;
   if (flags.json) console.error(where);
   process.stdout.write(flags.json ? toJson(result) : `${resultText(result)}\n\n${where}\n`);
+}
+
+export function declare(command: Command): void {
+  withSweepFlags(command.argument('[name-or-file]'), 'results/NAME').action(run);
 }

@@ -1,5 +1,6 @@
 /** What `run` and `reproduce` share: their flags, and the way from experiments to results. */
 import { availableParallelism } from 'node:os';
+import type { Command } from 'commander';
 import type { Experiment } from '../experiments/definition/experiment.js';
 import {
   applyOverrides,
@@ -15,6 +16,7 @@ import { Pool } from '../experiments/sweep/pool.js';
 import { countRuns, planSweep, runSweeps, type Sweep } from '../experiments/sweep/run-sweeps.js';
 import { counted } from '../report/numbers.js';
 import { startProgress } from './progress.js';
+import { settingsHelp } from './settings-help.js';
 
 export interface SweepFlags {
   readonly set?: string[];
@@ -34,6 +36,19 @@ export interface Plan {
 const MAX_JOBS = 256;
 
 const warn = (message: string): void => console.error(`warning: ${message}`);
+
+export function withSweepFlags(command: Command, defaultFolder: string): Command {
+  const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
+  return command
+    .option('--set <key=value>', 'change a setting; repeatable; commas make a list, dots reach nested keys', collect)
+    .option('--runs <n>', 'repeats of each point')
+    .option('--seed <n>', 'the seed that those of the runs derive from')
+    .option('--jobs <n>', 'simulations at a time (default: one for each core)')
+    .option('--profile <file>', 'take costs from this profile')
+    .option('--out <dir>', `where to write (default: ${defaultFolder})`)
+    .option('--json', 'print one JSON document in place of tables')
+    .addHelpText('after', settingsHelp);
+}
 
 export function parseJobs(text: string | undefined): number {
   return text === undefined ? availableParallelism() : (whole('count', 1, MAX_JOBS).parse(text, '--jobs') as number);
