@@ -1,0 +1,76 @@
+import { describe, expect } from 'vitest';
+import { must, O_CREAT, O_WRONLY, PAGE_BYTES, ROOT_CONTEXT } from '../api.js';
+import { census } from '../inspect.js';
+import { ask, inChild, kernelTest, pageWith, puppet, put, refuses, textAt } from '../kernel.fixture.js';
+
+describe('memory', () => {
+  kernelTest('new memory reads as zeros, and takes a frame only when written', function* (sys, kernel) {
+    const heap = must(yield* sys.mmap(3 * PAGE_BYTES));
+    expect(yield* sys.load(heap, 3 * PAGE_BYTES)).toEqual(Buffer.alloc(3 * PAGE_BYTES));
+    expect(census(kernel).pages).toBe(0);
+    yield* put(sys, heap + PAGE_BYTES - 3, 'across');
+    expect([yield* textAt(sys, heap + PAGE_BYTES - 3), census(kernel).pages]).toEqual(['across', 2]);
+  });
+
+  kernelTest('a page is copied at its first write, and not by its last holder', function* (sys, { physical }) {
+    const heap = must(yield* sys.mmap(200 * PAGE_BYTES));
+    yield* sys.touch(heap, 200 * PAGE_BYTES);
+    const child = must(yield* sys.lwCreate([], puppet));
+    yield* ask(sys, child, (own) => textAt(own, heap));
+    expect([physical.faults, physical.used]).toEqual([200, 200]);
+    for (const text of ['one', 'two']) yield* ask(sys, child, (own) => put(own, heap, text));
+    yield* put(sys, heap, 'parent');
+    expect([physical.faults, physical.used]).toEqual([201, 201]);
+  });
+
+  kernelTest('touch dirties pages and keeps their bytes', function* (sys, kernel) {
+    const page = yield* pageWith(sys, 'kept');
+    const seen = yield* inChild(sys, [], function* (own) {
+      yield* own.touch(page, 1);
+      return [yield* textAt(own, page), census(kernel).pages];
+    });
+    expect(seen).toEqual(['kept', 2]);
+  });
+
+  kernelTest('a freed page never shows through in a new one', function* (sys) {
+    yield* sys.munmap(yield* pageWith(sys, 'a secret'), PAGE_BYTES);
+    const page = yield* pageWith(sys, '');
+    expect(yield* sys.load(page, PAGE_BYTES)).toEqual(Buffer.alloc(PAGE_BYTES));
+  });
+
+  kernelTest('munmap can cut a hole in a region', function* (sys) {
+    for (const shared of [false, true]) {
+      const heap = must(yield* sys.mmap(3 * PAGE_BYTES, { shared }));
+      const seen: string[] = [];
+      for (const page of [0, 1, 2]) yield* put(sys, heap + page * PAGE_BYTES, `page ${page}`);
+      must(yield* sys.munmap(heap + PAGE_BYTES, 1));
+      for (const page of [0, 1, 2]) seen.push(yield* textAt(sys, heap + page * PAGE_BYTES));
+      expect(seen).toEqual(['page 0', 'EFAULT', 'page 2']);
+    }
+  });
+
+  kernelTest('a bad access faults and writes nothing', function* (sys, kernel) {
+    const page = yield* pageWith(sys, 'kept');
+    const readOnly = must(yield* sys.mmap(PAGE_BYTES, { readOnly: true }));
+    yield* sys.sigaction('SIGSEGV', 'ignore');
+    yield* refuses(kernel, 'EFAULT', () => sys.store(page, Buffer.alloc(PAGE_BYTES + 1, 1)), () => sys.touch(readOnly, 1),
+      () => sys.load(readOnly, PAGE_BYTES + 1), () => sys.load(0, 1), () => sys.load(page + 2 ** 32, 1), () => sys.load(page, -1));
+    expect(yield* textAt(sys, page)).toBe('kept');
+  });
+
+  kernelTest('a mapped file can be read and not written', function* (sys) {
+    const file = must(yield* sys.open('/f'));
+    const address = must(yield* sys.mmap(PAGE_BYTES, { file }));
+    yield* sys.close(file);
+    expect([yield* textAt(sys, address), yield* sys.touch(address, 1)]).toEqual(['mapped', 'EFAULT']);
+  }, { files: { '/f': 'mapped' } });
+
+  kernelTest('mmap and munmap check their arguments', function* (sys, kernel) {
+    const page = yield* pageWith(sys, 'text');
+    const file = must(yield* sys.open('/tmp/f', O_CREAT | O_WRONLY));
+    yield* refuses(kernel, 'EINVAL', () => sys.mmap(0), () => sys.mmap(1, { file: ROOT_CONTEXT }), () => sys.munmap(page + 1, 1), () => sys.munmap(page, 0));
+    yield* refuses(kernel, 'ENOMEM', () => sys.mmap(2 ** 32));
+    yield* refuses(kernel, 'EBADF', () => sys.mmap(1, { file: 99 }));
+    yield* refuses(kernel, 'EACCES', () => sys.mmap(1, { file }));
+  });
+});
