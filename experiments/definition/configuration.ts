@@ -1,0 +1,81 @@
+/** A configuration: a server and then any settings, as in `nginx-lwc,monitor=lwc,protocol=https`. It is one point. */
+import type { Costs } from '../../kernel-sim/machine/profile.js';
+import { InputError } from '../input/input-error.js';
+import { readProfile } from '../profile-file.js';
+import { costsAt, expand, seedOfRun, workloadOf, type Point } from '../sweep/points.js';
+import type { LoadWorkload } from '../workload.js';
+import { assign, type Assignment, type Assignments, type Experiment } from './experiment.js';
+import { applyProfile, parseOverrides } from './overrides.js';
+import { settingAt } from './settings.js';
+
+/** The common flags that bear on a configuration, as they were typed. */
+export interface ConfigurationFlags {
+  readonly set?: readonly string[];
+  readonly runs?: string;
+  readonly seed?: string;
+  readonly profile?: string;
+}
+
+export interface Configuration {
+  /** Spelled as it was given. */
+  readonly name: string;
+  /** Has one series, `name`, and no axis. */
+  readonly experiment: Experiment;
+  readonly point: Point;
+  readonly workload: LoadWorkload;
+  readonly costs: Costs;
+  /** The seed of the point's first run. */
+  readonly seed: number;
+}
+
+const EXAMPLE = 'nginx-lwc,monitor=lwc,protocol=https';
+
+function parseSettings(text: string): Assignments {
+  if (!/^\P{Cc}{1,400}$/u.test(text) || text.trim() === '') {
+    throw new InputError(`a configuration is one line: a server and then any settings, such as ${EXAMPLE}.`);
+  }
+  const settings = new Map<string, Assignment>();
+  for (const [index, item] of text.split(',').entries()) {
+    const [, key, value] = /^([^=]+)=(.*)$/.exec(item) ?? [];
+    if (key !== undefined) assign(settings, key.trim(), value!, text);
+    else if (index === 0) assign(settings, 'server', item, text);
+    else throw new InputError(`${text}: expected key=value after the server, not "${item}", as in ${EXAMPLE}.`);
+  }
+  if (!settings.has('server')) throw new InputError(`${text}: name a server first, as in ${EXAMPLE}.`);
+  return settings;
+}
+
+function refuseAllButOneServer(settings: Assignments): void {
+  for (const [key, { value, where }] of settings) {
+    if (typeof value === 'object') {
+      throw new InputError(`${where}: give one value for ${key}. To sweep a list, use "lwclab run".`);
+    }
+    if (key === 'benchmark' ? value !== 'load' : !settingAt(key).appliesTo.includes('load')) {
+      throw new InputError(
+        `${where}: ${key} is for microbenchmarks, and a configuration is a server. Use "lwclab run".`,
+      );
+    }
+  }
+}
+
+/** A configuration's own settings win over the flags, as a series' do. Fails with an InputError on anything wrong. */
+export function parseConfigurations(texts: readonly string[], flags: ConfigurationFlags = {}): Configuration[] {
+  const settings = parseOverrides(flags.set ?? [], { runs: flags.runs, seed: flags.seed });
+  refuseAllButOneServer(settings);
+  const profile = flags.profile === undefined ? undefined : readProfile(flags.profile);
+  return texts.map((name) => {
+    const own = parseSettings(name);
+    refuseAllButOneServer(own);
+    const given: Experiment = { name, settings, series: new Map([[name, own]]) };
+    const experiment = profile ? applyProfile(given, profile) : given;
+    // Expanded without its series, so that a refusal does not name the configuration twice.
+    const { config } = expand({ name, settings: new Map([...experiment.settings, ...own]), series: new Map() })[0]!;
+    const point = { series: name, config };
+    const workload = workloadOf(point) as LoadWorkload;
+    return { name, experiment, point, workload, costs: costsAt(point), seed: seedOfRun(Number(config.seed), 0) };
+  });
+}
+
+export function parseConfiguration(text: string, flags?: ConfigurationFlags): Configuration {
+  return parseConfigurations([text], flags)[0]!;
+}
