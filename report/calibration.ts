@@ -3,15 +3,12 @@ import { median } from 'simple-statistics';
 import { type Calibration, type FittedParameter, PINNED_FACTOR } from '../experiments/calibration/calibrate.js';
 import { nameOf } from '../experiments/calibration/targets.js';
 import { formatQuantity } from '../experiments/input/units.js';
+import { markdownTable } from './markdown.js';
 import { showError, showNumber, showPercent, showUnit } from './numbers.js';
 
 export function errorSummary(errors: readonly number[]): string {
   const sizes = errors.map(Math.abs);
   return `median error ${showPercent(median(sizes))}, worst ${showPercent(Math.max(...sizes))}`;
-}
-
-function table(header: string[], rows: string[][]): string {
-  return [header, header.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n');
 }
 
 function parameterRow({ name, value, unit, bounds, uncertainty }: FittedParameter): string[] {
@@ -35,10 +32,10 @@ These rows were fitted, so they say nothing of how well the model predicts.
 Uncertainty is the factor by which a value could be off, at 95%, if the others made up for it.
 The data does not pin these down within a factor of ${PINNED_FACTOR}: ${loose.join(', ') || 'none'}.
 
-${table(['parameter', 'value', 'bounds', 'uncertainty'], parameters.map(parameterRow))}
+${markdownTable(['parameter', 'value', 'bounds', 'uncertainty'], parameters.map(parameterRow))}
 
 ## Residuals
 
-${table(['row', 'paper (measured)', 'simulated', 'unit', 'error'], residualRows)}
+${markdownTable(['row', 'paper (measured)', 'simulated', 'unit', 'error'], residualRows)}
 `;
 }
