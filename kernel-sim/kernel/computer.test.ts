@@ -23,16 +23,26 @@ describe('the library', () => {
     const computer = boot();
     computer.run(function* (sys) {
       yield* sys.mkdir('/kept');
-      yield* sys.fork(function* (own) { yield* own.sleep(Infinity); });
+      yield* sys.fork(function* (own) {
+        yield* own.sleep(Infinity);
+      });
     });
-    const { value } = computer.run(function* (sys) { return yield* sys.stat('/kept'); });
+    const { value } = computer.run(function* (sys) {
+      return yield* sys.stat('/kept');
+    });
     expect([value, computer.census().processes]).toMatchObject([{ type: 'directory' }, 1]);
     computer.halt();
     expect(new Set(Object.values(computer.census()))).toEqual(new Set([0]));
   });
 
   test('a run depends on its seed alone', () => {
-    const elapsed = (seed: number) => run(function* (sys) { yield* sys.compute('monitorCheck', 1000); }, { seed, costs: { monitorCheck: 500, workJitter: 0.5 } }).elapsedNs;
+    const elapsed = (seed: number) =>
+      run(
+        function* (sys) {
+          yield* sys.compute('monitorCheck', 1000);
+        },
+        { seed, costs: { monitorCheck: 500, workJitter: 0.5 } },
+      ).elapsedNs;
     expect(elapsed(1)).toBe(elapsed(1));
     expect(elapsed(1)).not.toBe(elapsed(2));
   });
@@ -47,7 +57,10 @@ describe('the library', () => {
     const message = errorOf(function* (sys) {
       const gate = must(yield* sys.semaphore());
       const [near] = must(yield* sys.pipe());
-      for (let count = 0; count < 3; count++) yield* sys.fork(function* (own) { yield* own.semWait(gate); }, 'worker');
+      for (let count = 0; count < 3; count++)
+        yield* sys.fork(function* (own) {
+          yield* own.semWait(gate);
+        }, 'worker');
       yield* receive(sys, near);
     });
     expect(message.split('\n')).toEqual([
@@ -59,19 +72,61 @@ describe('the library', () => {
 
   test('a forgotten yield* stops the run and names the call', () => {
     const message = 'sys.getpid(…) was called without "yield*"';
-    expect(errorOf(function* (sys) { void sys.getpid(); yield* sys.pipe(); })).toBe(message);
-    expect(errorOf(function* (sys) { void sys.getpid(); })).toBe(message);
-    expect(errorOf(function* (sys) { yield [sys.getpid()] as never; })).toContain('where it needs "yield*"');
+    expect(
+      errorOf(function* (sys) {
+        void sys.getpid();
+        yield* sys.pipe();
+      }),
+    ).toBe(message);
+    expect(
+      errorOf(function* (sys) {
+        void sys.getpid();
+      }),
+    ).toBe(message);
+    expect(
+      errorOf(function* (sys) {
+        yield [sys.getpid()] as never;
+      }),
+    ).toContain('where it needs "yield*"');
   });
 
   test('the sys of another context or thread cannot be used', () => {
-    expect(errorOf((sys) => inChild(sys, [], function* () { yield* sys.getpid(); }))).toContain('another context or thread');
-    expect(errorOf(function* (sys) { yield* (yield* inThread(sys, function* () { yield* sys.getpid(); }))(); })).toContain('another context or thread');
+    expect(
+      errorOf((sys) =>
+        inChild(sys, [], function* () {
+          yield* sys.getpid();
+        }),
+      ),
+    ).toContain('another context or thread');
+    expect(
+      errorOf(function* (sys) {
+        yield* (yield* inThread(sys, function* () {
+          yield* sys.getpid();
+        }))();
+      }),
+    ).toContain('another context or thread');
   });
 
   test('must, compute and a plain function say what was wrong', () => {
-    expect(errorOf(function* (sys) { must(yield* sys.close(9)); })).toContain('failed with EBADF');
-    expect(errorOf(function* (sys) { yield* sys.compute('nothing' as never); })).toContain('unknown work "nothing"');
-    expect(errorOf((() => 1) as never)).toContain('must be a generator');
+    expect(
+      errorOf(function* (sys) {
+        must(yield* sys.close(9));
+      }),
+    ).toContain('failed with EBADF');
+    expect(
+      errorOf(function* (sys) {
+        yield* sys.compute('nothing' as never);
+      }),
+    ).toContain('unknown work "nothing"');
+    for (const entry of [() => 1, async function* () {}] as never[]) {
+      expect(errorOf(entry)).toContain('must be a generator');
+      expect(errorOf((sys) => inChild(sys, [], entry))).toContain('must be a generator');
+      expect(
+        errorOf(function* (sys) {
+          yield* sys.fork(entry);
+          yield* sys.wait();
+        }),
+      ).toContain('must be a generator');
+    }
   });
 });

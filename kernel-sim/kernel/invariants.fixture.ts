@@ -66,7 +66,9 @@ function checkFiles(kernel: Kernel, contexts: readonly Context[]): OpenFile[] {
   }
   // A connection that waits to be accepted has no descriptor yet, so it cannot be counted from here.
   if (held.some((file) => file instanceof Listener)) return [...new Set(held)];
-  const inFlight = [...new Set(held)].flatMap((file) => (file instanceof PipeEnd ? file.passed : []));
+  const inFlight = [...new Set(held)].flatMap((file) =>
+    file instanceof PipeEnd ? file.passed.map((passed) => passed.file) : [],
+  );
   const files = tally([...held, ...inFlight]);
   for (const [file, count] of files) assert.equal(file['references'], count, 'a file counts its references');
   assert.equal(kernel.openFiles, files.size, 'every open file can be reached');

@@ -151,7 +151,7 @@ export function* inThread<T>(sys: Syscalls, entry: Entry<T>): Program<() => Prog
 
 /** An entry that runs each program that `ask` hands to it. */
 export const puppet: ContextEntry = function* (sys, first) {
-  for (let { caller, args } = first; ; ) {
+  for (let { caller, args } = first; ;) {
     const result = yield* (args as Entry)(sys);
     ({ caller, args } = must(yield* sys.lwSwitch(caller, result)));
   }

@@ -7,7 +7,9 @@ describe('fork with contexts', () => {
   kernelTest('fork duplicates every context, and only the calling thread', function* (sys, kernel) {
     const child = must(yield* sys.lwCreate([], puppet));
     const page = yield* ask(sys, child, (own) => pageWith(own, 'original'));
-    yield* sys.spawn(function* (own) { yield* own.sleep(Infinity); });
+    yield* sys.spawn(function* (own) {
+      yield* own.sleep(Infinity);
+    });
     yield* inFork(sys, function* (forked) {
       expect(census(kernel)).toMatchObject({ contexts: 4, threads: 3 });
       expect(yield* ask(forked, child, (own) => textAt(own, page))).toBe('original');
@@ -23,7 +25,11 @@ describe('fork with contexts', () => {
       yield* ask(forked, child, (own) => put(own, page, 'new'));
       return yield* textAt(forked, page);
     });
-    expect([inTwin, yield* textAt(sys, page), yield* ask(sys, child, (own) => textAt(own, page))]).toEqual(['new', 'new', 'new']);
+    expect([inTwin, yield* textAt(sys, page), yield* ask(sys, child, (own) => textAt(own, page))]).toEqual([
+      'new',
+      'new',
+      'new',
+    ]);
   });
 
   kernelTest('memory shared by lwCreate is shared within the new process only', function* (sys) {
@@ -59,15 +65,23 @@ describe('fork with contexts', () => {
   });
 
   kernelTest('after fork the thread begins again at the entry of each other context', function* (sys) {
-    const counter = must(yield* sys.lwCreate([], function* (own, { caller }) {
-      for (let count = 1; ; count++) yield* own.lwSwitch(caller, count);
-    }));
-    const next: Entry = function* (own) { return must(yield* own.lwSwitch(counter)).args; };
+    const counter = must(
+      yield* sys.lwCreate([], function* (own, { caller }) {
+        for (let count = 1; ; count++) yield* own.lwSwitch(caller, count);
+      }),
+    );
+    const next: Entry = function* (own) {
+      return must(yield* own.lwSwitch(counter)).args;
+    };
     expect([yield* next(sys), yield* inFork(sys, next), yield* next(sys)]).toEqual([1, 1, 2]);
   });
 
   kernelTest('a process forked from a child context cannot enter its root, which has no entry', function* (sys) {
-    const result = yield* inChild(sys, [], (own, { parent }) => inFork(own, function* (forked) { return yield* forked.lwSwitch(parent); }));
+    const result = yield* inChild(sys, [], (own, { parent }) =>
+      inFork(own, function* (forked) {
+        return yield* forked.lwSwitch(parent);
+      }),
+    );
     expect(result).toBe('EPERM');
   });
 });

@@ -1,7 +1,37 @@
 import { describe, expect } from 'vitest';
-import { ALL_DESCRIPTORS, ALL_MEMORY, copy, CREDENTIALS, descriptors, type Entry, EVERYTHING, mayAccess, memory, must, noAccess, PAGE_BYTES, ROOT_CONTEXT, SELF, share, syscalls, unmap } from '../api.js';
+import {
+  ALL_DESCRIPTORS,
+  ALL_MEMORY,
+  copy,
+  CREDENTIALS,
+  descriptors,
+  type Entry,
+  EVERYTHING,
+  mayAccess,
+  memory,
+  must,
+  noAccess,
+  PAGE_BYTES,
+  ROOT_CONTEXT,
+  SELF,
+  share,
+  syscalls,
+  unmap,
+} from '../api.js';
 import { census } from '../inspect.js';
-import { ask, inChild, inFork, kernelTest, pageWith, puppet, put, receive, refuses, send, textAt } from '../kernel.fixture.js';
+import {
+  ask,
+  inChild,
+  inFork,
+  kernelTest,
+  pageWith,
+  puppet,
+  put,
+  receive,
+  refuses,
+  send,
+  textAt,
+} from '../kernel.fixture.js';
 
 describe('lwOverlay', () => {
   kernelTest('a copied overlay is a snapshot, and a shared one is the same pages', function* (sys) {
@@ -23,10 +53,12 @@ describe('lwOverlay', () => {
 
   kernelTest('descriptors are overlaid at their own numbers', function* (sys) {
     const child = must(yield* sys.lwCreate([], puppet));
-    const [near, far] = must(yield* ask(sys, child, function* (own) {
-      yield* own.dup(ROOT_CONTEXT);
-      return yield* own.pipe();
-    }));
+    const [near, far] = must(
+      yield* ask(sys, child, function* (own) {
+        yield* own.dup(ROOT_CONTEXT);
+        return yield* own.pipe();
+      }),
+    );
     must(yield* sys.lwOverlay(child, [share(descriptors(far))]));
     yield* send(sys, far, 'hello');
     expect(yield* ask(sys, child, (own) => receive(own, near))).toBe('hello');
@@ -87,12 +119,19 @@ describe('lwRestrict', () => {
     must(yield* sys.lwRestrict(child, [pages(20, 4), descriptors(5, 8), syscalls('pipe', 'kqueue')].map(mayAccess)));
     must(yield* sys.lwRestrict(child, [pages(22, 4), descriptors(7, 9), syscalls('pipe', 'semaphore')].map(mayAccess)));
     const mask = { memory: true, descriptors: true };
-    expect(yield* sys.lwOverlay(child, [copy(pages(22, 2)), copy(descriptors(7, 8)), copy(CREDENTIALS)])).toBeUndefined();
+    expect(
+      yield* sys.lwOverlay(child, [copy(pages(22, 2)), copy(descriptors(7, 8)), copy(CREDENTIALS)]),
+    ).toBeUndefined();
     expect(yield* sys.lwSyscall(child, mask, 'pipe', [])).toHaveLength(2);
     for (const resource of [pages(21, 2), pages(23, 2), descriptors(6), descriptors(9)]) {
       yield* refuses(kernel, 'ENOTCAPABLE', () => sys.lwOverlay(child, [copy(resource)]));
     }
-    yield* refuses(kernel, 'ENOTCAPABLE', () => sys.lwSyscall(child, mask, 'kqueue', []), () => sys.lwSyscall(child, mask, 'semaphore', []));
+    yield* refuses(
+      kernel,
+      'ENOTCAPABLE',
+      () => sys.lwSyscall(child, mask, 'kqueue', []),
+      () => sys.lwSyscall(child, mask, 'semaphore', []),
+    );
   });
 
   kernelTest('a right that was dropped does not come back by a grant, a switch or a fork', function* (sys) {
@@ -100,7 +139,9 @@ describe('lwRestrict', () => {
     yield* sys.lwRestrict(child, EVERYTHING.map(noAccess));
     yield* sys.lwRestrict(child, EVERYTHING.map(mayAccess));
     expect(yield* ask(sys, child, (own) => own.getpid())).toBe(1);
-    const overlay: Entry = function* (own) { return yield* own.lwOverlay(child, [copy(CREDENTIALS)]); };
+    const overlay: Entry = function* (own) {
+      return yield* own.lwOverlay(child, [copy(CREDENTIALS)]);
+    };
     expect([yield* overlay(sys), yield* inFork(sys, overlay)]).toEqual(['ENOTCAPABLE', 'ENOTCAPABLE']);
   });
 
@@ -124,8 +165,15 @@ describe('lwRestrict', () => {
 
   kernelTest('SELF has every right, and cannot be restricted, copied or closed', function* (sys, kernel) {
     yield* refuses(kernel, 'EINVAL', () => sys.lwRestrict(SELF, [noAccess(ALL_MEMORY)]));
-    yield* refuses(kernel, 'EBADF', () => sys.dup(SELF), () => sys.close(SELF));
-    const result = yield* inChild(sys, [], function* (own) { return yield* own.lwSyscall(SELF, {}, 'getCredentials', []); });
+    yield* refuses(
+      kernel,
+      'EBADF',
+      () => sys.dup(SELF),
+      () => sys.close(SELF),
+    );
+    const result = yield* inChild(sys, [], function* (own) {
+      return yield* own.lwSyscall(SELF, {}, 'getCredentials', []);
+    });
     expect(result).toEqual({ uid: 0, gid: 0 });
   });
 

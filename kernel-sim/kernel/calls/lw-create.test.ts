@@ -1,5 +1,25 @@
 import { describe, expect } from 'vitest';
-import { type Address, ALL_DESCRIPTORS, ALL_MEMORY, ALL_SYSCALLS, copy, CREDENTIALS, descriptors, type Entry, type Fd, mayAccess, memory, must, noAccess, onlyDescriptors, PAGE_BYTES, ROOT_CONTEXT, SELF, share, unmap } from '../api.js';
+import {
+  type Address,
+  ALL_DESCRIPTORS,
+  ALL_MEMORY,
+  ALL_SYSCALLS,
+  copy,
+  CREDENTIALS,
+  descriptors,
+  type Entry,
+  type Fd,
+  mayAccess,
+  memory,
+  must,
+  noAccess,
+  onlyDescriptors,
+  PAGE_BYTES,
+  ROOT_CONTEXT,
+  SELF,
+  share,
+  unmap,
+} from '../api.js';
 import { census } from '../inspect.js';
 import { ask, inChild, kernelTest, MS, pageWith, puppet, put, receive, refuses, textAt } from '../kernel.fixture.js';
 
@@ -11,15 +31,23 @@ describe('lwCreate', () => {
 
   kernelTest('creating a context creates no thread and runs nothing', function* (sys, kernel) {
     let ran = false;
-    yield* sys.lwCreate([], function* () { ran = true; });
+    yield* sys.lwCreate([], function* () {
+      ran = true;
+    });
     yield* sys.sleep(MS);
     expect(census(kernel)).toMatchObject({ contexts: 2, threads: 1, processes: 1 });
     expect(ran).toBe(false);
   });
 
   kernelTest('the entry learns its parent, its caller and the arguments', function* (sys) {
-    const child = must(yield* sys.lwCreate([], function* (_own, arrival) { return arrival; }));
-    const arrival = yield* inChild(sys, [], function* (own) { return must(yield* own.lwSwitch(child, 'hello')).args; });
+    const child = must(
+      yield* sys.lwCreate([], function* (_own, arrival) {
+        return arrival;
+      }),
+    );
+    const arrival = yield* inChild(sys, [], function* (own) {
+      return must(yield* own.lwSwitch(child, 'hello')).args;
+    });
     expect(arrival).toEqual({ parent: ROOT_CONTEXT, caller: 1, args: 'hello', trap: undefined });
   });
 
@@ -59,17 +87,23 @@ describe('lwCreate', () => {
     expect(yield* textAt(sys, page)).toBe('old');
   });
 
-  kernelTest('descriptors are copied as by fork, but for those unmapped', function* (sys) {
-    const [kept, dropped] = [must(yield* sys.open('/f')), must(yield* sys.open('/f'))];
-    const seen = yield* inChild(sys, [unmap(descriptors(dropped))], function* (own) {
-      return [yield* receive(own, kept, 2), yield* receive(own, dropped), yield* own.close(kept)];
-    });
-    expect(seen).toEqual(['ab', 'EBADF', undefined]);
-    expect(yield* receive(sys, kept)).toBe('cd');
-  }, { files: { '/f': 'abcd' } });
+  kernelTest(
+    'descriptors are copied as by fork, but for those unmapped',
+    function* (sys) {
+      const [kept, dropped] = [must(yield* sys.open('/f')), must(yield* sys.open('/f'))];
+      const seen = yield* inChild(sys, [unmap(descriptors(dropped))], function* (own) {
+        return [yield* receive(own, kept, 2), yield* receive(own, dropped), yield* own.close(kept)];
+      });
+      expect(seen).toEqual(['ab', 'EBADF', undefined]);
+      expect(yield* receive(sys, kept)).toBe('cd');
+    },
+    { files: { '/f': 'abcd' } },
+  );
 
   kernelTest('a whole file table can be shared by reference', function* (sys) {
-    const made = yield* inChild(sys, [share(ALL_DESCRIPTORS)], function* (own) { return yield* own.semaphore(1); });
+    const made = yield* inChild(sys, [share(ALL_DESCRIPTORS)], function* (own) {
+      return yield* own.semaphore(1);
+    });
     expect(yield* sys.semWait(made as Fd)).toBeUndefined();
   });
 
@@ -82,12 +116,16 @@ describe('lwCreate', () => {
 
   kernelTest('sharing part of a file table is the same as copying it', function* (sys) {
     const fd = must(yield* sys.semaphore(1));
-    yield* inChild(sys, [share(descriptors(fd))], function* (own) { must(yield* own.close(fd)); });
+    yield* inChild(sys, [share(descriptors(fd))], function* (own) {
+      must(yield* own.close(fd));
+    });
     expect(yield* sys.semWait(fd)).toBeUndefined();
   });
 
   kernelTest('credentials are copied unless they are shared', function* (sys) {
-    const drop: Entry = function* (own) { must(yield* own.setCredentials(7, 8)); };
+    const drop: Entry = function* (own) {
+      must(yield* own.setCredentials(7, 8));
+    };
     yield* inChild(sys, [], drop);
     expect(yield* sys.getCredentials()).toEqual({ uid: 0, gid: 0 });
     yield* inChild(sys, [share(CREDENTIALS)], drop);
@@ -97,7 +135,12 @@ describe('lwCreate', () => {
   kernelTest('the parent gets every right to the child', function* (sys) {
     const child = must(yield* sys.lwCreate([], puppet));
     expect(yield* sys.lwSyscall(child, {}, 'getCredentials', [])).toEqual({ uid: 0, gid: 0 });
-    expect(yield* sys.lwOverlay(child, [ALL_MEMORY, CREDENTIALS, ALL_DESCRIPTORS].map((all) => copy(all)))).toBeUndefined();
+    expect(
+      yield* sys.lwOverlay(
+        child,
+        [ALL_MEMORY, CREDENTIALS, ALL_DESCRIPTORS].map((all) => copy(all)),
+      ),
+    ).toBeUndefined();
   });
 
   kernelTest('every descriptor that a child has for its creator carries only the grant', function* (sys) {
@@ -131,10 +174,18 @@ describe('lwCreate', () => {
     const page = yield* pageWith(sys, 'text');
     const whole = memory(page, PAGE_BYTES);
     const bad = [
-      [share(memory(page + 1, PAGE_BYTES))], [share(memory(page, 100))], [share(memory(page, 0))],
-      [unmap(memory(-PAGE_BYTES, PAGE_BYTES))], [unmap(memory(2 ** 32, PAGE_BYTES))], [share(whole), unmap(ALL_MEMORY)],
-      [unmap(descriptors(3, 1))], [unmap(descriptors(0.5))], [copy(CREDENTIALS), share(CREDENTIALS)],
-      [unmap(CREDENTIALS)], [share(ALL_SYSCALLS)], [noAccess(whole)],
+      [share(memory(page + 1, PAGE_BYTES))],
+      [share(memory(page, 100))],
+      [share(memory(page, 0))],
+      [unmap(memory(-PAGE_BYTES, PAGE_BYTES))],
+      [unmap(memory(2 ** 32, PAGE_BYTES))],
+      [share(whole), unmap(ALL_MEMORY)],
+      [unmap(descriptors(3, 1))],
+      [unmap(descriptors(0.5))],
+      [copy(CREDENTIALS), share(CREDENTIALS)],
+      [unmap(CREDENTIALS)],
+      [share(ALL_SYSCALLS)],
+      [noAccess(whole)],
     ];
     for (const specs of bad) yield* refuses(kernel, 'EINVAL', () => sys.lwCreate(specs, puppet));
     yield* refuses(kernel, 'EINVAL', () => sys.lwCreate([], puppet, { forbid: ['exit' as never] }));

@@ -75,12 +75,12 @@ function copyIn(value: unknown): unknown {
   return Object.fromEntries(Object.entries(value).map(([key, field]) => [key, copyIn(field)]));
 }
 
-/** A thread that returns from a context's entry gives up its state there, and goes back with the result as `args`. */
+/** A thread that returns from an entry gives up its state there, and takes the result to the entry's `caller`. */
 function* returnFromEntry(activation: Activation, result: unknown): Program<never> {
-  const { thread, context, cameFrom, caller } = activation;
-  if (!cameFrom?.states.has(thread)) return yield* endThread(activation);
+  const { thread, context, firstCaller, caller } = activation;
+  if (!firstCaller?.states.has(thread)) return yield* endThread(activation);
   context.states.delete(thread);
-  transfer(caller, cameFrom, result, undefined);
+  transfer(caller, firstCaller, result, undefined);
   for (;;) yield;
 }
 
@@ -98,7 +98,7 @@ function transfer(caller: Caller, target: Context, passed: unknown, call: Trap |
       returnFromEntry,
     );
   activation.arrival = arrival;
-  activation.cameFrom = source;
+  activation.firstCaller ??= source;
   caller.charge(caller.costs.lwcSwitch);
   if (passed instanceof Uint8Array) caller.charge(passed.length * caller.costs.copyByte);
   kernel.switches++;

@@ -7,7 +7,7 @@ import { failed } from '../errno.js';
 import type { Fd } from '../files/file-table.js';
 import { close, dup, fstat, seek, setNonBlocking } from './descriptors.js';
 import { contextAt } from './lw-switch.js';
-import { mmap, munmap } from './memory.js';
+import { type MapOptions, mmap, munmap } from './memory.js';
 import { mkdir, open, realpath, stat, symlink, unlink } from './paths.js';
 import { getCredentials, setCredentials } from './processes.js';
 import { read, recvmsg } from './read.js';
@@ -24,40 +24,55 @@ export interface SyscallMask {
 
 type Handler = (caller: Caller, ...args: never[]) => Outcome<unknown>;
 
-const HANDLERS: Record<DelegableName, Handler> = {
-  open,
-  stat,
-  realpath,
-  mkdir,
-  symlink,
-  unlink,
-  fstat,
-  seek,
-  read,
-  write,
-  writev,
-  sendfile,
-  sendmsg,
-  recvmsg,
-  close,
-  dup,
-  setNonBlocking,
-  pipe,
-  listen,
-  accept,
-  connect,
-  shutdown,
-  poll,
-  kqueue,
-  watch,
-  kevent,
-  semaphore,
-  semWait,
-  semPost,
-  mmap,
-  munmap,
-  getCredentials,
-  setCredentials,
+type Shape = (value: unknown) => boolean;
+
+const number: Shape = (value) => typeof value === 'number';
+const text: Shape = (value) => typeof value === 'string';
+const flag: Shape = (value) => typeof value === 'boolean';
+const maybe =
+  (shape: Shape): Shape =>
+  (value) =>
+    value === undefined || shape(value);
+const spans: Shape = (value) =>
+  Array.isArray(value) && [...value].every((span) => number(span?.address) && number(span.length));
+const mapOptions: Shape = (value) =>
+  typeof value === 'object' && value !== null && maybe(number)((value as MapOptions).file);
+
+/** Each call, and the types of its arguments. They often come from a trap, so the compiler cannot vouch for them. */
+const HANDLERS: Record<DelegableName, readonly [Handler, readonly Shape[]]> = {
+  open: [open, [text, maybe(number), maybe(number)]],
+  stat: [stat, [text, maybe(number)]],
+  realpath: [realpath, [text]],
+  mkdir: [mkdir, [text, maybe(number)]],
+  symlink: [symlink, [text, text]],
+  unlink: [unlink, [text]],
+  fstat: [fstat, [number]],
+  seek: [seek, [number, number]],
+  read: [read, [number, number, number]],
+  write: [write, [number, number, number]],
+  writev: [writev, [number, spans]],
+  sendfile: [sendfile, [number, number, number, number]],
+  sendmsg: [sendmsg, [number, spans, maybe(number)]],
+  recvmsg: [recvmsg, [number, number, number]],
+  close: [close, [number]],
+  dup: [dup, [number]],
+  setNonBlocking: [setNonBlocking, [number, maybe(flag)]],
+  pipe: [pipe, []],
+  listen: [listen, [(value) => number(value) || text(value), maybe(number)]],
+  accept: [accept, [number]],
+  connect: [connect, [text]],
+  shutdown: [shutdown, [number]],
+  poll: [poll, [number, text, maybe(number)]],
+  kqueue: [kqueue, []],
+  watch: [watch, [number, number, text]],
+  kevent: [kevent, [number, number, maybe(number)]],
+  semaphore: [semaphore, [maybe(number)]],
+  semWait: [semWait, [number]],
+  semPost: [semPost, [number]],
+  mmap: [mmap, [number, maybe(mapOptions)]],
+  munmap: [munmap, [number, number]],
+  getCredentials: [getCredentials, []],
+  setCredentials: [setCredentials, [number, number]],
 };
 
 export function lwSyscall(
@@ -69,7 +84,9 @@ export function lwSyscall(
 ): Outcome<unknown> {
   const handle = contextAt(caller, fd);
   if (failed(handle)) return handle;
-  if (!DELEGABLE_NAMES.includes(name)) return 'EINVAL';
+  if (!DELEGABLE_NAMES.includes(name) || !Array.isArray(args)) return 'EINVAL';
+  const [handler, shapes] = HANDLERS[name];
+  if (!shapes.every((fits, index) => fits(args[index]))) return 'EINVAL';
   const { context: target, rights } = handle;
   const own = caller.context;
   // A call can reach any part of a resource that it borrows, so it needs the right to the whole.
@@ -87,5 +104,5 @@ export function lwSyscall(
     mask.descriptors ? own : target,
     mask.credentials ? own : target,
   );
-  return HANDLERS[name](borrowed, ...(args as never[]));
+  return handler(borrowed, ...(args as never[]));
 }

@@ -33,7 +33,7 @@ export function* recvmsg(caller: Caller, fd: Fd, address: Address, length: numbe
   caller.charge(pipe.callCost);
   const count = yield* readStream(caller, fd, pipe, address, length);
   if (failed(count)) return count;
-  const passed = pipe.passed.shift();
+  const passed = pipe.takePassed();
   if (!passed) return { length: count, descriptor: undefined };
   caller.charge(caller.costs.descriptorPass);
   const descriptor = caller.files.add(passed);

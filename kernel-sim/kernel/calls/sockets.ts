@@ -7,6 +7,8 @@ import { Listener, type SocketAddress } from '../files/listener.js';
 import { PipeEnd } from '../files/pipe.js';
 import { Stream } from '../files/stream.js';
 
+const MAX_PORT = 65_535;
+
 export function pipe(caller: Caller): [Fd, Fd] {
   caller.charge(2 * caller.costs.fileOpen);
   const [a, b] = PipeEnd.pair(caller.kernel);
@@ -15,7 +17,8 @@ export function pipe(caller: Caller): [Fd, Fd] {
 
 export function listen(caller: Caller, address: SocketAddress, backlog = Infinity): Fd | Errno {
   const { kernel, costs } = caller;
-  if (!(backlog >= 1)) return 'EINVAL';
+  const isAddress = typeof address === 'string' || (Number.isInteger(address) && address >= 0 && address <= MAX_PORT);
+  if (!isAddress || !(backlog >= 1)) return 'EINVAL';
   const taken =
     typeof address === 'number' ? kernel.machine.network.ports.has(address) : kernel.localListeners.has(address);
   if (taken) return 'EADDRINUSE';
@@ -39,6 +42,7 @@ export function* accept(caller: Caller, fd: Fd): Program<Fd | Errno> {
     }
     if (listener.nonBlocking) return 'EAGAIN';
     yield caller.thread.sleepOn(listener.waiters, 'accept', fd);
+    if (!listener.isStillAt(caller.files, fd)) return 'EBADF';
   }
 }
 
@@ -56,5 +60,7 @@ export function* shutdown(caller: Caller, fd: Fd): Program<Errno | undefined> {
   const stream = caller.files.get(fd);
   if (!(stream instanceof Stream)) return stream ? 'ENOTSOCK' : 'EBADF';
   stream.shutdown();
+  // A writer that waits for room will now never get any.
+  stream.notify();
   return undefined;
 }

@@ -42,6 +42,15 @@ describe('waiting', () => {
     expect(yield* sys.kevent(queue, 8, 0)).toEqual([]);
   });
 
+  kernelTest('a watch outlasts the closing of any other descriptor for its file', function* (sys) {
+    const queue = must(yield* sys.kqueue());
+    const [a] = must(yield* sys.pipe());
+    yield* sys.watch(queue, a, 'write');
+    yield* sys.close(must(yield* sys.dup(a)));
+    yield* sys.close(must(yield* sys.lwCreate([], puppet)));
+    expect(yield* sys.kevent(queue, 8, 0)).toMatchObject([{ fd: a }]);
+  });
+
   kernelTest('each post on a semaphore lets one waiter through, in order', function* (sys) {
     const gate = must(yield* sys.semaphore(1));
     const passed: number[] = [];
@@ -59,7 +68,9 @@ describe('waiting', () => {
 
   kernelTest('a sleeper whose file is closed wakes with EBADF', function* (sys) {
     const gate = must(yield* sys.semaphore());
-    const join = yield* inThread(sys, function* (own) { return yield* own.semWait(gate); });
+    const join = yield* inThread(sys, function* (own) {
+      return yield* own.semWait(gate);
+    });
     yield* sys.sleep(MS);
     yield* sys.close(gate);
     expect(yield* join()).toBe('EBADF');
@@ -76,9 +87,13 @@ describe('waiting', () => {
     ];
     for (const [fd, sleepOn, wake] of cases) {
       const doomed = must(yield* sys.dup(fd));
-      const first = yield* inThread(sys, function* (own) { return yield* sleepOn(own, doomed); });
+      const first = yield* inThread(sys, function* (own) {
+        return yield* sleepOn(own, doomed);
+      });
       yield* sys.sleep(MS);
-      const second = yield* inThread(sys, function* (own) { return failed(yield* sleepOn(own, fd)); });
+      const second = yield* inThread(sys, function* (own) {
+        return failed(yield* sleepOn(own, fd));
+      });
       yield* sys.sleep(MS);
       yield* sys.close(doomed);
       yield* wake();
@@ -90,8 +105,24 @@ describe('waiting', () => {
     const [queue, gate] = [must(yield* sys.kqueue()), must(yield* sys.semaphore())];
     yield* sys.setNonBlocking(gate);
     yield* refuses(kernel, 'EAGAIN', () => sys.semWait(gate));
-    yield* refuses(kernel, 'EBADF', () => sys.poll(99, 'read'), () => sys.watch(queue, 99, 'read'), () => sys.kevent(99, 1), () => sys.semPost(99));
-    yield* refuses(kernel, 'EINVAL', () => sys.watch(queue, queue, 'read'), () => sys.watch(gate, gate, 'read'), () => sys.kevent(queue, 0),
-      () => sys.semaphore(-1), () => sys.semWait(queue), () => sys.semPost(queue), () => sys.sleep(-1));
+    yield* refuses(
+      kernel,
+      'EBADF',
+      () => sys.poll(99, 'read'),
+      () => sys.watch(queue, 99, 'read'),
+      () => sys.kevent(99, 1),
+      () => sys.semPost(99),
+    );
+    yield* refuses(
+      kernel,
+      'EINVAL',
+      () => sys.watch(queue, queue, 'read'),
+      () => sys.watch(gate, gate, 'read'),
+      () => sys.kevent(queue, 0),
+      () => sys.semaphore(-1),
+      () => sys.semWait(queue),
+      () => sys.semPost(queue),
+      () => sys.sleep(-1),
+    );
   });
 });

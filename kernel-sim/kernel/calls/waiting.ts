@@ -18,6 +18,7 @@ export function* poll(caller: Caller, fd: Fd, readiness: Readiness, timeout = In
     if (file.ready(readiness) > 0) return true;
     if (!(caller.now < deadline)) return false;
     yield caller.thread.sleepOn(file.waiters, 'poll', fd, deadline);
+    if (!file.isStillAt(caller.files, fd)) return 'EBADF';
   }
 }
 
@@ -33,7 +34,7 @@ export function watch(caller: Caller, queue: Fd, fd: Fd, readiness: Readiness | 
   if (!(events instanceof Kqueue) || file instanceof Kqueue) return 'EINVAL';
   caller.charge(caller.costs.pollEvent);
   if (readiness === 'nothing') events.unwatch(file);
-  else events.watch(file, fd, readiness);
+  else events.watch(file, caller.files, fd, readiness);
   return undefined;
 }
 
@@ -48,6 +49,7 @@ export function* kevent(caller: Caller, queue: Fd, limit: number, timeout = Infi
     caller.charge(events.length * caller.costs.pollEvent);
     if (events.length > 0 || !(caller.now < deadline)) return events;
     yield caller.thread.sleepOn(file.waiters, 'kevent', queue, deadline);
+    if (!file.isStillAt(caller.files, queue)) return 'EBADF';
   }
 }
 
@@ -66,6 +68,7 @@ export function* semWait(caller: Caller, fd: Fd): Program<Errno | undefined> {
     if (file.count > 0) return void file.count--;
     if (file.nonBlocking) return 'EAGAIN';
     yield caller.thread.sleepOn(file.waiters, 'semWait', fd);
+    if (!file.isStillAt(caller.files, fd)) return 'EBADF';
   }
 }
 

@@ -4,6 +4,7 @@ import { type Outcome, type Program, SETTLE } from '../call.js';
 import type { Caller } from '../caller.js';
 import { type Errno, failed } from '../errno.js';
 import type { Fd } from '../files/file-table.js';
+import { Listener } from '../files/listener.js';
 import { PipeEnd } from '../files/pipe.js';
 import { RegularFile } from '../files/regular-file.js';
 import { Stream } from '../files/stream.js';
@@ -116,15 +117,16 @@ export function sendmsg(caller: Caller, fd: Fd, spans: readonly Span[], descript
   if (!(pipe instanceof PipeEnd)) return pipe ? 'ENOTSOCK' : 'EBADF';
   const source = new MemorySource(caller, spans);
   if (!source.valid) return 'EFAULT';
-  if (descriptor !== undefined) {
-    const file = caller.files.get(descriptor);
-    if (!file) return 'EBADF';
-    // A context means nothing in another process, and pipes in flight could hold one another open for ever.
-    if (file.context || file instanceof PipeEnd || source.length === 0) return 'EINVAL';
-    caller.charge(caller.costs.descriptorPass);
-    pipe.pass(file);
-  }
-  return writeStream(caller, fd, pipe, source, caller.costs.copyByte);
+  if (descriptor === undefined) return writeStream(caller, fd, pipe, source, caller.costs.copyByte);
+  const file = caller.files.get(descriptor);
+  if (!file) return 'EBADF';
+  // A context means nothing in another process. Pipes in flight, or in a listener's queue, could hold one another open.
+  const holdsPipes = file instanceof PipeEnd || (file instanceof Listener && file.isLocal);
+  if (file.context || holdsPipes || source.length === 0) return 'EINVAL';
+  caller.charge(caller.costs.descriptorPass);
+  return writeStream(caller, fd, pipe, source, caller.costs.copyByte, () =>
+    caller.files.get(descriptor) === file ? void pipe.pass(file) : 'EBADF',
+  );
 }
 
 function* writeStream(
@@ -133,6 +135,7 @@ function* writeStream(
   stream: Stream,
   source: Source,
   byteCost: Nanoseconds,
+  beforeFirstByte?: () => Errno | undefined,
 ): Program<number | Errno> {
   caller.charge(stream.callCost);
   let sent = 0;
@@ -158,6 +161,8 @@ function* writeStream(
     }
     const bytes = source.copy(sent, Math.min(room, fetched - sent));
     if (failed(bytes)) return bytes;
+    const refusal = sent === 0 ? beforeFirstByte?.() : undefined;
+    if (refusal) return refusal;
     caller.charge(bytes.length * byteCost);
     stream.send(bytes);
     sent += bytes.length;

@@ -28,7 +28,8 @@ export class Activation {
   readonly stack: CallStack;
   /** Set by the switch that last brought the thread here. */
   arrival: Arrival | undefined = undefined;
-  cameFrom: Context | undefined = undefined;
+  /** The context whose switch began this program, and to which it returns. */
+  firstCaller: Context | undefined = undefined;
 
   constructor(
     readonly thread: Thread,
@@ -39,13 +40,23 @@ export class Activation {
     this.caller = new Caller(thread, context, context, context);
     this.sys = new Syscalls(this);
     context.states.set(thread, this);
-    this.stack = new CallStack(start(this.sys));
-    if (typeof this.stack.top?.next !== 'function') {
-      throw new SimulationError('a program must be a generator: declare it with "function*"');
-    }
+    this.stack = new CallStack(programOf(start, this.sys));
   }
 
   programReturned(result: unknown): void {
     if (!this.stack.pop(result)) this.stack.top = this.epilogue(this, result);
+  }
+}
+
+/** A bad entry throws only when its thread runs, so that the kernel is left whole and can still be halted. */
+function programOf(start: (sys: Syscalls) => Program<unknown>, sys: Syscalls): Program<unknown> {
+  try {
+    const program = typeof start === 'function' ? start(sys) : undefined;
+    if (typeof program?.next === 'function' && Symbol.iterator in program) return program;
+    throw new SimulationError('a program must be a generator: declare it with "function*"');
+  } catch (error) {
+    return (function* () {
+      throw error;
+    })();
   }
 }

@@ -17,7 +17,9 @@ describe('the life of a context', () => {
 
   kernelTest('a context lives on while a thread is in it', function* (sys, kernel) {
     yield* inChild(sys, [], function* (own) {
-      yield* own.spawn(function* (second) { yield* second.sleep(10 * MS); });
+      yield* own.spawn(function* (second) {
+        yield* second.sleep(10 * MS);
+      });
     });
     expect(census(kernel).contexts).toBe(2);
     yield* sys.sleep(20 * MS);
@@ -26,11 +28,17 @@ describe('the life of a context', () => {
 
   kernelTest('the root outlives its descriptor', function* (sys) {
     must(yield* sys.close(ROOT_CONTEXT));
-    expect(yield* inChild(sys, [], function* () { return 'back'; })).toBe('back');
+    expect(
+      yield* inChild(sys, [], function* () {
+        return 'back';
+      }),
+    ).toBe('back');
   });
 
   kernelTest('contexts that hold each other last until the process exits', function* (sys, kernel) {
-    yield* inChild(sys, [], function* (own) { must(yield* own.lwCreate([], puppet)); });
+    yield* inChild(sys, [], function* (own) {
+      must(yield* own.lwCreate([], puppet));
+    });
     expect(census(kernel).contexts).toBe(3);
   });
 
@@ -48,8 +56,12 @@ describe('the life of a context', () => {
 
   test('exit in any context ends the whole process', () => {
     const result = run(function* (sys) {
-      yield* sys.spawn(function* (own) { yield* own.sleep(Infinity); });
-      yield* inChild(sys, [], function* (own) { yield* own.exit(3); });
+      yield* sys.spawn(function* (own) {
+        yield* own.sleep(Infinity);
+      });
+      yield* inChild(sys, [], function* (own) {
+        yield* own.exit(3);
+      });
       return 'resumed';
     });
     expect(result).toMatchObject({ value: undefined, status: { code: 3 } });

@@ -55,6 +55,7 @@ export class FileTable {
     if (!file && fd < this.lowestFree) this.lowestFree = fd;
     if (old?.context) this.unname(old.context, fd);
     if (file?.context) this.name(file.context, fd);
+    if (old?.watchers) old.descriptorClosed(this, fd);
     file?.retain();
     old?.release();
   }

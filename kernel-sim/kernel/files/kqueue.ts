@@ -1,5 +1,5 @@
 import { Fifo } from '../../engine/fifo.js';
-import type { Fd } from './file-table.js';
+import type { Fd, FileTable } from './file-table.js';
 import { OpenFile, type Readiness, type Watcher } from './open-file.js';
 
 export interface KernelEvent {
@@ -16,6 +16,7 @@ class Knote implements Watcher {
   constructor(
     readonly kqueue: Kqueue,
     readonly file: OpenFile,
+    public files: FileTable,
     public fd: Fd,
     public readiness: Readiness,
   ) {}
@@ -29,34 +30,38 @@ class Knote implements Watcher {
     return !quietly && this.kqueue.waiters.wakeOne();
   }
 
+  uses(files: FileTable, fd: Fd): boolean {
+    return this.files === files && this.fd === fd;
+  }
+
   detach(): void {
+    const watchers = this.file.watchers!;
+    watchers.splice(watchers.indexOf(this), 1);
     this.detached = true;
     this.kqueue.knotes.delete(this.file);
   }
 }
 
-/** A level-triggered event queue. It watches a file for one thing at a time, until that file's last close. */
+/** A level-triggered event queue. It watches a file for one thing at a time, until the descriptor is closed. */
 export class Kqueue extends OpenFile {
   readonly knotes = new Map<OpenFile, Knote>();
   /** Knotes that may be ready. Every one that is ready is here. */
   readonly active = new Fifo<Knote>();
 
-  watch(file: OpenFile, fd: Fd, readiness: Readiness): void {
+  watch(file: OpenFile, files: FileTable, fd: Fd, readiness: Readiness): void {
     let knote = this.knotes.get(file);
     if (!knote) {
-      this.knotes.set(file, (knote = new Knote(this, file, fd, readiness)));
+      this.knotes.set(file, (knote = new Knote(this, file, files, fd, readiness)));
       (file.watchers ??= []).push(knote);
     }
+    knote.files = files;
     knote.fd = fd;
     knote.readiness = readiness;
     knote.activate(false);
   }
 
   unwatch(file: OpenFile): void {
-    const knote = this.knotes.get(file);
-    if (!knote) return;
-    file.watchers!.splice(file.watchers!.indexOf(knote), 1);
-    knote.detach();
+    this.knotes.get(file)?.detach();
   }
 
   /** Up to `limit` files that are ready now. They go to the back of the list, to be looked at again. */

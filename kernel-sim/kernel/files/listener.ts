@@ -30,6 +30,10 @@ export class Listener extends OpenFile implements Acceptor {
     else kernel.localListeners.set(address, this);
   }
 
+  get isLocal(): boolean {
+    return typeof this.address === 'string';
+  }
+
   override ready(readiness: Readiness): number {
     return readiness === 'read' ? this.queue.length : 0;
   }

@@ -1,6 +1,7 @@
 import type { Context } from '../contexts/context.js';
 import type { Kernel } from '../kernel.js';
 import { WaitQueue } from '../processes/wait-queue.js';
+import type { Fd, FileTable } from './file-table.js';
 
 export type Readiness = 'read' | 'write';
 
@@ -8,6 +9,8 @@ export type Readiness = 'read' | 'write';
 export interface Watcher {
   /** The file may have become ready. Returns whether that woke a thread; with `quietly` it wakes none. */
   activate(quietly: boolean): boolean;
+  /** Whether it was registered by way of this descriptor. */
+  uses(files: FileTable, fd: Fd): boolean;
   detach(): void;
 }
 
@@ -40,10 +43,24 @@ export abstract class OpenFile {
   release(): void {
     if (--this.references > 0) return;
     this.kernel.openFiles--;
-    if (this.watchers) for (const watcher of this.watchers.splice(0)) watcher.detach();
     // A thread that sleeps on the file holds no reference. It wakes to find its descriptor gone.
     this.sleepers?.wakeAll();
     this.closed();
+  }
+
+  /** Ends the watches that were set on a descriptor for this file. */
+  descriptorClosed(files: FileTable, fd: Fd): void {
+    const watchers = this.watchers!;
+    for (let index = watchers.length - 1; index >= 0; index--) {
+      if (watchers[index]!.uses(files, fd)) watchers[index]!.detach();
+    }
+  }
+
+  /** For a thread that has slept on the file by way of `fd`. If that is gone, its wake-up goes to the next sleeper. */
+  isStillAt(files: FileTable, fd: Fd): boolean {
+    if (files.get(fd) === this) return true;
+    this.sleepers?.wakeOne();
+    return false;
   }
 
   /** Tells all who wait for this file that its state has changed. */

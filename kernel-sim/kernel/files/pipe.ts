@@ -10,8 +10,9 @@ import { Stream } from './stream.js';
  */
 export class PipeEnd extends Stream {
   readonly callCost: Nanoseconds;
-  /** Files sent to this end and not yet received. Each holds a reference. */
-  readonly passed: OpenFile[] = [];
+  /** Files sent to this end and not yet received, each with the offset of the byte that it came with. Each is retained. */
+  readonly passed: { readonly file: OpenFile; readonly offset: number }[] = [];
+  private bytesRead = 0;
   /** Where this end sends to, until either side stops that. */
   private peer: PipeEnd | undefined = undefined;
   /** Who sends to this end, until this end is closed. */
@@ -38,11 +39,16 @@ export class PipeEnd extends Stream {
     this.peer!.received({ bytes, start: 0, end: bytes.length });
   }
 
-  /** Sends a file ahead of the next bytes, if the other end is still there. */
+  /** Sends a file with the next byte, which there must be room for. */
   pass(file: OpenFile): void {
-    if (!this.peer) return;
+    const peer = this.peer!;
     file.retain();
-    this.peer.passed.push(file);
+    peer.passed.push({ file, offset: peer.bytesRead + peer.buffered });
+  }
+
+  /** The first file whose byte has been read, with the pipe's reference to it. */
+  takePassed(): OpenFile | undefined {
+    return this.passed[0] && this.passed[0].offset < this.bytesRead ? this.passed.shift()!.file : undefined;
   }
 
   shutdown(): void {
@@ -55,6 +61,7 @@ export class PipeEnd extends Stream {
   }
 
   protected consumed(length: number): void {
+    this.bytesRead += length;
     if (this.buffered + length >= Math.floor(this.kernel.costs.pipeBuffer)) this.source?.notify();
   }
 
@@ -62,6 +69,6 @@ export class PipeEnd extends Stream {
     this.shutdown();
     if (this.source) this.source.peer = undefined;
     this.source?.notify();
-    for (const file of this.passed.splice(0)) file.release();
+    for (const { file } of this.passed.splice(0)) file.release();
   }
 }

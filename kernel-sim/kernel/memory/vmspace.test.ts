@@ -53,22 +53,41 @@ describe('memory', () => {
     const page = yield* pageWith(sys, 'kept');
     const readOnly = must(yield* sys.mmap(PAGE_BYTES, { readOnly: true }));
     yield* sys.sigaction('SIGSEGV', 'ignore');
-    yield* refuses(kernel, 'EFAULT', () => sys.store(page, Buffer.alloc(PAGE_BYTES + 1, 1)), () => sys.touch(readOnly, 1),
-      () => sys.load(readOnly, PAGE_BYTES + 1), () => sys.load(0, 1), () => sys.load(page + 2 ** 32, 1), () => sys.load(page, -1));
+    yield* refuses(
+      kernel,
+      'EFAULT',
+      () => sys.store(page, Buffer.alloc(PAGE_BYTES + 1, 1)),
+      () => sys.touch(readOnly, 1),
+      () => sys.load(readOnly, PAGE_BYTES + 1),
+      () => sys.load(0, 1),
+      () => sys.load(page + 2 ** 32, 1),
+      () => sys.load(page, -1),
+    );
     expect(yield* textAt(sys, page)).toBe('kept');
   });
 
-  kernelTest('a mapped file can be read and not written', function* (sys) {
-    const file = must(yield* sys.open('/f'));
-    const address = must(yield* sys.mmap(PAGE_BYTES, { file }));
-    yield* sys.close(file);
-    expect([yield* textAt(sys, address), yield* sys.touch(address, 1)]).toEqual(['mapped', 'EFAULT']);
-  }, { files: { '/f': 'mapped' } });
+  kernelTest(
+    'a mapped file can be read and not written',
+    function* (sys) {
+      const file = must(yield* sys.open('/f'));
+      const address = must(yield* sys.mmap(PAGE_BYTES, { file }));
+      yield* sys.close(file);
+      expect([yield* textAt(sys, address), yield* sys.touch(address, 1)]).toEqual(['mapped', 'EFAULT']);
+    },
+    { files: { '/f': 'mapped' } },
+  );
 
   kernelTest('mmap and munmap check their arguments', function* (sys, kernel) {
     const page = yield* pageWith(sys, 'text');
     const file = must(yield* sys.open('/tmp/f', O_CREAT | O_WRONLY));
-    yield* refuses(kernel, 'EINVAL', () => sys.mmap(0), () => sys.mmap(1, { file: ROOT_CONTEXT }), () => sys.munmap(page + 1, 1), () => sys.munmap(page, 0));
+    yield* refuses(
+      kernel,
+      'EINVAL',
+      () => sys.mmap(0),
+      () => sys.mmap(1, { file: ROOT_CONTEXT }),
+      () => sys.munmap(page + 1, 1),
+      () => sys.munmap(page, 0),
+    );
     yield* refuses(kernel, 'ENOMEM', () => sys.mmap(2 ** 32));
     yield* refuses(kernel, 'EBADF', () => sys.mmap(1, { file: 99 }));
     yield* refuses(kernel, 'EACCES', () => sys.mmap(1, { file }));

@@ -1,15 +1,36 @@
 import { describe, expect, test } from 'vitest';
 import { type Entry, must } from '../api.js';
-import { inChild, inFork, inThread, kernelTest, MS, pageWith, put, refuses, run, textAt, timed } from '../kernel.fixture.js';
+import {
+  inChild,
+  inFork,
+  inThread,
+  kernelTest,
+  MS,
+  pageWith,
+  put,
+  refuses,
+  run,
+  textAt,
+  timed,
+} from '../kernel.fixture.js';
 
 describe('processes and threads', () => {
   kernelTest('wait gives each child once, with its exit code', function* (sys, kernel) {
-    const slow = must(yield* sys.fork(function* (own) {
-      yield* own.sleep(50 * MS);
-      yield* own.exit(4);
-    }));
-    const quick = must(yield* sys.fork(function* (own) { yield* own.exit(must(yield* own.getpid())); }));
-    expect([yield* sys.wait(), yield* sys.wait()]).toEqual([{ pid: quick, code: quick }, { pid: slow, code: 4 }]);
+    const slow = must(
+      yield* sys.fork(function* (own) {
+        yield* own.sleep(50 * MS);
+        yield* own.exit(4);
+      }),
+    );
+    const quick = must(
+      yield* sys.fork(function* (own) {
+        yield* own.exit(must(yield* own.getpid()));
+      }),
+    );
+    expect([yield* sys.wait(), yield* sys.wait()]).toEqual([
+      { pid: quick, code: quick },
+      { pid: slow, code: 4 },
+    ]);
     yield* refuses(kernel, 'ECHILD', () => sys.wait());
   });
 
@@ -38,13 +59,31 @@ describe('processes and threads', () => {
   });
 
   kernelTest('only the superuser may change credentials', function* (sys, kernel) {
-    yield* refuses(kernel, 'EINVAL', () => sys.setCredentials(-1, 0), () => sys.setCredentials(1, 0.5));
+    yield* refuses(
+      kernel,
+      'EINVAL',
+      () => sys.setCredentials(-1, 0),
+      () => sys.setCredentials(1, 0.5),
+    );
     must(yield* sys.setCredentials(7, 8));
-    yield* refuses(kernel, 'EPERM', () => sys.setCredentials(0, 0), () => sys.setCredentials(7, 0));
-    expect(yield* inChild(sys, [], function* (own) { return yield* own.setCredentials(0, 0); })).toBe('EPERM');
+    yield* refuses(
+      kernel,
+      'EPERM',
+      () => sys.setCredentials(0, 0),
+      () => sys.setCredentials(7, 0),
+    );
+    expect(
+      yield* inChild(sys, [], function* (own) {
+        return yield* own.setCredentials(0, 0);
+      }),
+    ).toBe('EPERM');
   });
 
-  kernelTest('work takes the time that the profile gives it', function* (sys) {
-    expect(yield* timed(sys, () => sys.compute('monitorCheck', 3))).toBe(1500);
-  }, { costs: { monitorCheck: 500, workJitter: 0, syscall: 0 } });
+  kernelTest(
+    'work takes the time that the profile gives it',
+    function* (sys) {
+      expect(yield* timed(sys, () => sys.compute('monitorCheck', 3))).toBe(1500);
+    },
+    { costs: { monitorCheck: 500, workJitter: 0, syscall: 0 } },
+  );
 });

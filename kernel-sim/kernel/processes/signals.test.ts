@@ -3,9 +3,10 @@ import { must, type Program, type Signal, type Syscalls } from '../api.js';
 import { ask, inChild, kernelTest, MS, puppet, receive, refuses, run, send } from '../kernel.fixture.js';
 
 /** A handler that notes its signal under a name. */
-const noting = (log: string[], name: string) => function* (_sys: Syscalls, signal: Signal): Program {
-  log.push(`${name} ${signal}`);
-};
+const noting = (log: string[], name: string) =>
+  function* (_sys: Syscalls, signal: Signal): Program {
+    log.push(`${name} ${signal}`);
+  };
 
 describe('signals', () => {
   kernelTest('an attributable signal goes at once to the context that caused it', function* (sys) {
@@ -20,38 +21,60 @@ describe('signals', () => {
   });
 
   test('a fault with no handler kills the whole process', () => {
-    const { status } = run((sys) => inChild(sys, [], function* (own) { yield* own.store(0, Buffer.from('x')); }));
+    const { status } = run((sys) =>
+      inChild(sys, [], function* (own) {
+        yield* own.store(0, Buffer.from('x'));
+      }),
+    );
     expect(status).toEqual({ signal: 'SIGSEGV' });
   });
 
-  kernelTest('any other signal goes to the root and to contexts that share signals, at the next switch to each', function* (sys) {
-    const log: string[] = [];
-    const sharing = must(yield* sys.lwCreate([], puppet, { shareSignals: true }));
-    const plain = must(yield* sys.lwCreate([], puppet));
-    yield* sys.sigaction('SIGUSR1', noting(log, 'root'));
-    yield* ask(sys, sharing, (own) => own.sigaction('SIGUSR1', noting(log, 'sharing')));
-    yield* ask(sys, plain, function* (own) {
-      yield* own.sigaction('SIGUSR1', noting(log, 'plain'));
-      yield* own.kill(1, 'SIGUSR1');
-      yield* own.sleep(MS);
-      expect(log).toEqual([]);
-    });
-    expect(log).toEqual(['root SIGUSR1']);
-    for (const context of [plain, sharing, sharing]) yield* ask(sys, context, (own) => own.getpid());
-    expect(log).toEqual(['root SIGUSR1', 'sharing SIGUSR1']);
-  });
+  kernelTest(
+    'any other signal goes to the root and to contexts that share signals, at the next switch to each',
+    function* (sys) {
+      const log: string[] = [];
+      const sharing = must(yield* sys.lwCreate([], puppet, { shareSignals: true }));
+      const plain = must(yield* sys.lwCreate([], puppet));
+      yield* sys.sigaction('SIGUSR1', noting(log, 'root'));
+      yield* ask(sys, sharing, (own) => own.sigaction('SIGUSR1', noting(log, 'sharing')));
+      yield* ask(sys, plain, function* (own) {
+        yield* own.sigaction('SIGUSR1', noting(log, 'plain'));
+        yield* own.kill(1, 'SIGUSR1');
+        yield* own.sleep(MS);
+        expect(log).toEqual([]);
+      });
+      expect(log).toEqual(['root SIGUSR1']);
+      for (const context of [plain, sharing, sharing]) yield* ask(sys, context, (own) => own.getpid());
+      expect(log).toEqual(['root SIGUSR1', 'sharing SIGUSR1']);
+    },
+  );
 
   kernelTest('only a context that receives signals may share them', function* (sys, kernel) {
     const create = (own: Syscalls) => own.lwCreate([], puppet, { shareSignals: true });
     yield* inChild(sys, [], (own) => refuses(kernel, 'EPERM', () => create(own)));
-    const made = yield* inChild(sys, [], function* (own) { return yield* create(own); }, { shareSignals: true });
+    const made = yield* inChild(
+      sys,
+      [],
+      function* (own) {
+        return yield* create(own);
+      },
+      { shareSignals: true },
+    );
     expect(made).toBeTypeOf('number');
   });
 
   kernelTest('a child inherits handlers, and one runs before its entry if a signal is pending', function* (sys) {
     const log: string[] = [];
     yield* sys.sigaction('SIGHUP', noting(log, 'handler'));
-    const child = must(yield* sys.lwCreate([], function* () { log.push('entry'); }, { shareSignals: true }));
+    const child = must(
+      yield* sys.lwCreate(
+        [],
+        function* () {
+          log.push('entry');
+        },
+        { shareSignals: true },
+      ),
+    );
     yield* sys.kill(1, 'SIGHUP');
     yield* sys.lwSwitch(child);
     expect(log).toEqual(['handler SIGHUP', 'handler SIGHUP', 'entry']);
@@ -60,7 +83,9 @@ describe('signals', () => {
   kernelTest('a handler may switch without disturbing the switch that it interrupted', function* (sys) {
     const other = must(yield* sys.lwCreate([], puppet));
     let handled: unknown;
-    yield* sys.sigaction('SIGUSR1', function* (own) { handled = yield* ask(own, other, (inner) => inner.getpid()); });
+    yield* sys.sigaction('SIGUSR1', function* (own) {
+      handled = yield* ask(own, other, (inner) => inner.getpid());
+    });
     const result = yield* inChild(sys, [], function* (own) {
       yield* own.kill(1, 'SIGUSR1');
       return 'from the child';
@@ -69,7 +94,13 @@ describe('signals', () => {
   });
 
   kernelTest('SIGKILL ends a process at once, whatever context it is in', function* (sys) {
-    const pid = must(yield* sys.fork((forked) => inChild(forked, [], function* (own) { yield* own.sleep(Infinity); })));
+    const pid = must(
+      yield* sys.fork((forked) =>
+        inChild(forked, [], function* (own) {
+          yield* own.sleep(Infinity);
+        }),
+      ),
+    );
     yield* sys.sleep(10 * MS);
     yield* sys.kill(pid, 'SIGKILL');
     expect(yield* sys.wait()).toEqual({ pid, signal: 'SIGKILL' });
@@ -77,7 +108,11 @@ describe('signals', () => {
 
   kernelTest('a signal ends the process by default, unless it is ignored', function* (sys) {
     yield* sys.sigaction('SIGINT', 'ignore');
-    const pid = must(yield* sys.fork(function* (own) { yield* own.sleep(Infinity); }));
+    const pid = must(
+      yield* sys.fork(function* (own) {
+        yield* own.sleep(Infinity);
+      }),
+    );
     yield* sys.kill(pid, 'SIGINT');
     yield* sys.sleep(MS);
     yield* sys.kill(pid, 'SIGTERM');
@@ -111,7 +146,13 @@ describe('signals', () => {
   });
 
   kernelTest('signal calls check the signal, the process and the sender', function* (sys, kernel) {
-    yield* refuses(kernel, 'EINVAL', () => sys.sigaction('SIGKILL', 'ignore'), () => sys.kill(1, 'SIGNONE' as never), () => sys.raise('SIGHUP' as never));
+    yield* refuses(
+      kernel,
+      'EINVAL',
+      () => sys.sigaction('SIGKILL', 'ignore'),
+      () => sys.kill(1, 'SIGNONE' as never),
+      () => sys.raise('SIGHUP' as never),
+    );
     yield* refuses(kernel, 'ESRCH', () => sys.kill(99, 'SIGTERM'));
     yield* inChild(sys, [], function* (own) {
       yield* own.setCredentials(7, 7);

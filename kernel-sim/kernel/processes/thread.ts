@@ -35,7 +35,7 @@ export class Thread extends Strand {
     this.waitingOn = descriptor;
     this.queue = queue;
     queue?.push(this);
-    if (deadline === Infinity) return;
+    if (deadline > Number.MAX_SAFE_INTEGER) return;
     const { simulation } = this.scheduler;
     this.alarm = { wake: () => this.rouse() };
     simulation.after(Math.ceil(deadline - simulation.now), this.alarm);
