@@ -18,13 +18,19 @@ export interface Testbed {
   readonly load: ClosedLoop;
 }
 
+/** What a server needs in order to face real clients. */
+export interface Fittings {
+  readonly identity?: ReturnType<typeof nullIdentity>;
+  readonly config?: Partial<ServerConfig>;
+}
+
 /** Boots the machine and runs until the server is idle and listening. */
-export function buildTestbed(workload: LoadWorkload, costs: Costs, seed: number): Testbed {
+export function buildTestbed(workload: LoadWorkload, costs: Costs, seed: number, fittings: Fittings = {}): Testbed {
   const kernel = bootKernel({ machine: workload.machine, costs, seed });
   const { simulation, fileSystem, machine } = kernel;
   const isHttps = workload.protocol === 'https';
 
-  const { certificate, privateKey } = nullIdentity();
+  const { certificate, privateKey } = fittings.identity ?? nullIdentity();
   fileSystem.seed(KEY_FILE, { contents: privateKey, mode: 0o600 });
   fileSystem.seed(CERTIFICATE_FILE, { contents: certificate });
   const sourceFiles = workload.server.startsWith('php') ? Math.round(costs.phpSourceFiles) : 0;
@@ -36,9 +42,16 @@ export function buildTestbed(workload: LoadWorkload, costs: Costs, seed: number)
   const nonces = simulation.random('tls');
   const crypto = nullCrypto(() => nonces.uniform());
   const port = isHttps ? 443 : 80;
-  const config: ServerConfig = { ...workload, port, footprint: costs, crypto, signingAlgorithm: nullSign };
+  const config: ServerConfig = {
+    ...workload,
+    port,
+    footprint: costs,
+    crypto,
+    signingAlgorithm: nullSign,
+    ...fittings.config,
+  };
   kernel.start(workload.server, (sys) => SERVER_PROGRAMS[workload.server](sys, config));
   simulation.run();
-  const load = new ClosedLoop(machine, { ...workload, port, crypto: isHttps ? crypto : undefined });
+  const load = new ClosedLoop(machine, { ...workload, port, crypto: isHttps ? config.crypto : undefined });
   return { kernel, config, load };
 }

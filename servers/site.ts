@@ -19,6 +19,10 @@ export interface ServerConfig extends ServerOptions {
   readonly footprint: Footprint;
   readonly crypto: TlsCrypto;
   readonly signingAlgorithm: PrivateKey['algorithm'];
+  /** Unix time in milliseconds, for real clients. Without it every response has the same date. */
+  readonly calendar?: () => number;
+  /** Told of each request head that is read. */
+  readonly onRequest?: () => void;
 }
 
 export function sourceFile(index: number): string {

@@ -44,6 +44,11 @@ export class Simulation {
     return this.queue.size === 0;
   }
 
+  /** When the next event is due, or Infinity. */
+  get nextTime(): Nanoseconds {
+    return this.queue.nextTime;
+  }
+
   /** Runs events until none is left, one calls `stop`, or the next lies past `until`, where the clock then stands. */
   run(until: Nanoseconds = Infinity): void {
     const { queue, hash } = this;

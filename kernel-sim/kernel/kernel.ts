@@ -33,6 +33,8 @@ export class Kernel {
   openFiles = 0;
   /** Switches between contexts since boot. */
   switches = 0;
+  /** Forbidden calls that were passed to a parent since boot. */
+  traps = 0;
   private lastPid = 0;
   private lastThreadId = 0;
 

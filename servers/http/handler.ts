@@ -44,6 +44,7 @@ export function* serveHttp(
       filled += count;
       request = parseRequest(must(yield* sys.load(input, filled)), 0, filled);
     }
+    config.onRequest?.();
     for (const work of personality.work) yield* sys.compute(work);
 
     // Where a request that cannot be framed ends is unknown, so its connection cannot go on.

@@ -63,6 +63,7 @@ export function forbiddenCall(caller: Caller, name: SyscallName, args: readonly 
 function* trap(caller: Caller, parent: Context, call: Trap): Program<unknown> {
   const { activation } = caller.thread;
   caller.charge(caller.costs.lwcTrap);
+  caller.kernel.traps++;
   yield transfer(caller, parent, undefined, call);
   return activation.arrival!.args;
 }

@@ -19,10 +19,12 @@ export interface Stat {
   readonly size: number;
   readonly mode: number;
   readonly uid: number;
+  /** Unix time in milliseconds, if the file system keeps it. */
+  readonly modified: number | undefined;
 }
 
-export function statOf({ type, size, mode, owner }: Vnode): Stat {
-  return { type, size, mode, uid: owner.uid };
+export function statOf({ type, size, mode, owner, modified }: Vnode): Stat {
+  return { type, size, mode, uid: owner.uid, modified };
 }
 
 function lookUp(caller: Caller, path: string, flags = 0, followLast = true): Resolution | Errno {
@@ -50,6 +52,8 @@ export function open(caller: Caller, path: string, flags = O_RDONLY, mode = 0o64
   const access = (reads ? MAY_READ : 0) | (writes ? MAY_WRITE : 0);
   if (found.vnode && !vnode.permits(caller.identity.credentials, access)) return 'EACCES';
   if (writes && vnode.type === 'directory') return 'EISDIR';
+  const refusal = vnode.opening();
+  if (refusal) return refusal;
   if (writes && flags & O_TRUNC) vnode.fill(new Uint8Array(0));
   caller.charge(caller.costs.fileOpen);
   return caller.files.add(new RegularFile(caller.kernel, vnode, reads, writes));

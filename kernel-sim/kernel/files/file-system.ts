@@ -49,7 +49,7 @@ export class FileSystem {
     if (found)
       return found.searched.every((directory) => directory.permits(credentials, MAY_SEARCH)) ? found : 'EACCES';
     const walked = this.walk(path, credentials, followLast);
-    if (failed(walked) || !followLast) return walked;
+    if (failed(walked) || !followLast || walked.searched.some((directory) => directory.changesUnseen)) return walked;
     if (this.nameCache.size >= NAME_CACHE_ENTRIES) this.nameCache.clear();
     this.nameCache.set(path, (found = walked));
     return found;
@@ -64,6 +64,12 @@ export class FileSystem {
 
   remove(directory: Vnode, name: string): void {
     directory.children!.delete(name);
+    this.nameCache.clear();
+  }
+
+  /** Puts another file system's directory at `path`, which must be a name in `/`, in place of what is there. */
+  mount(path: string, directory: Vnode): void {
+    this.root.children!.set(path.slice(1), directory);
     this.nameCache.clear();
   }
 

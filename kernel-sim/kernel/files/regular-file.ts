@@ -14,4 +14,8 @@ export class RegularFile extends OpenFile {
   ) {
     super(kernel);
   }
+
+  protected override closed(): void {
+    this.vnode.closing();
+  }
 }

@@ -1,5 +1,6 @@
 import type { Nanoseconds } from '../../engine/simulation.js';
 import type { BufferCache, DiskFile } from '../../machine/buffer-cache.js';
+import type { Errno } from '../errno.js';
 import { copyBytes } from '../memory/copy-bytes.js';
 import type { Credentials } from '../processes/credentials.js';
 
@@ -17,6 +18,8 @@ export class Vnode implements DiskFile {
   readonly blocks: DiskFile['blocks'] = [];
   readonly children: Map<string, Vnode> | undefined;
   linkTarget = '';
+  /** Unix time in milliseconds. Only the host's files have one. */
+  modified: number | undefined = undefined;
   /** Invariant: all zeros from `size` on. */
   private bytes: Uint8Array = NO_BYTES;
   /** Whether `bytes` is someone else's, and must be copied before a write. */
@@ -30,6 +33,18 @@ export class Vnode implements DiskFile {
   ) {
     this.children = type === 'directory' ? new Map() : undefined;
   }
+
+  /** Whether a directory's entries can change with no system call, so that no lookup in it may be cached. */
+  get changesUnseen(): boolean {
+    return false;
+  }
+
+  /** Told of each open, which it may refuse, and of the last close that follows. */
+  opening(): Errno | undefined {
+    return undefined;
+  }
+
+  closing(): void {}
 
   permits({ uid, gid }: Credentials, access: number): boolean {
     const shift = uid === this.owner.uid ? 6 : gid === this.owner.gid ? 3 : 0;
