@@ -73,7 +73,10 @@ export function* apachePrefork(sys: Syscalls, config: ServerConfig): Program {
 export function* apacheFork(sys: Syscalls, config: ServerConfig): Program {
   const apache = yield* Apache.start(sys, config);
   yield* apache.keepPool(sys, function* (child, guards) {
-    yield* apache.serve(child, must(yield* child.accept(apache.listener)), guards);
+    const socket = must(yield* child.accept(apache.listener));
+    // A hijacked session that kept the listener could stay on, and answer later sessions itself.
+    yield* child.close(apache.listener);
+    yield* apache.serve(child, socket, guards);
   });
 }
 
