@@ -1,4 +1,13 @@
-import type { Arrival, Call, CreateOptions, Errno, Fd, Syscalls } from '../../kernel-sim/kernel/api.js';
+import {
+  type Arrival,
+  type Call,
+  type ContextEntry,
+  type CreateOptions,
+  type Errno,
+  type Fd,
+  onlyDescriptors,
+  type Syscalls,
+} from '../../kernel-sim/kernel/api.js';
 
 /**
  * How a worker treats the contexts that it creates. This is how the patterns combine: a snapshot or an event loop
@@ -6,14 +15,21 @@ import type { Arrival, Call, CreateOptions, Errno, Fd, Syscalls } from '../../ke
  */
 export interface Confinement {
   readonly options: CreateOptions;
-  /** Descriptors that a child needs besides its socket. */
-  readonly descriptors: readonly Fd[];
+  /** Makes a context to serve `socket`. It holds no descriptor that another session holds. */
+  create(sys: Syscalls, socket: Fd, entry: ContextEntry): Call<Fd | Errno>;
   /** Switches to a child, serves whatever it asks of its parent, and returns when it comes back for another reason. */
   resume(sys: Syscalls, child: Fd, args?: unknown): Call<Arrival | Errno>;
+  close(sys: Syscalls, child: Fd): Call<unknown>;
 }
 
-export const UNCONFINED: Confinement = {
-  options: {},
-  descriptors: [],
-  resume: (sys, child, args) => sys.lwSwitch(child, args),
-};
+/** A confinement whose children ask nothing of their parent. */
+export function confinedBy(options: CreateOptions): Confinement {
+  return {
+    options,
+    create: (sys, socket, entry) => sys.lwCreate(onlyDescriptors(socket), entry, options),
+    resume: (sys, child, args) => sys.lwSwitch(child, args),
+    close: (sys, child) => sys.close(child),
+  };
+}
+
+export const UNCONFINED = confinedBy({});

@@ -6,7 +6,7 @@ import {
   type Syscalls,
   type Trap,
 } from '../../kernel-sim/kernel/api.js';
-import type { Confinement } from './confinement.js';
+import { confinedBy, type Confinement } from './confinement.js';
 import { checkPath, forbiddenCalls, type Policy } from './policy.js';
 
 /**
@@ -31,8 +31,7 @@ export function contextMonitor(policy: Policy): Confinement {
   }
 
   return {
-    options: { forbid: forbiddenCalls(policy), trap: true },
-    descriptors: [],
+    ...confinedBy({ forbid: forbiddenCalls(policy), trap: true }),
     *resume(sys, child, args) {
       for (;;) {
         const back = yield* sys.lwSwitch(child, args);

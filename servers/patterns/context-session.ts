@@ -1,12 +1,4 @@
-import {
-  failed,
-  type Fd,
-  must,
-  onlyDescriptors,
-  type Program,
-  type Readiness,
-  type Syscalls,
-} from '../../kernel-sim/kernel/api.js';
+import { failed, type Fd, must, type Program, type Readiness, type Syscalls } from '../../kernel-sim/kernel/api.js';
 import { type Confinement, UNCONFINED } from './confinement.js';
 import type { Session, Wait } from './event-loop.js';
 
@@ -20,11 +12,8 @@ export function* contextSession(
   serve: (sys: Syscalls, wait: Wait) => Program,
   confinement: Confinement = UNCONFINED,
 ): Program<Session> {
-  const specs = onlyDescriptors(socket, ...confinement.descriptors);
-  const context = yield* sys.lwCreate(
-    specs,
-    (child, { parent }) => serve(child, (own, _fd, readiness) => own.lwSwitch(parent, readiness)),
-    confinement.options,
+  const context = yield* confinement.create(sys, socket, (child, { parent }) =>
+    serve(child, (own, _fd, readiness) => own.lwSwitch(parent, readiness)),
   );
   return new ContextSession(sys, socket, must(context), confinement);
 }
@@ -52,6 +41,6 @@ class ContextSession implements Session {
 
   *close(): Program {
     yield* this.sys.close(this.socket);
-    yield* this.sys.close(this.context);
+    yield* this.confinement.close(this.sys, this.context);
   }
 }

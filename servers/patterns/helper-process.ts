@@ -1,12 +1,12 @@
 /** Privilege separation without contexts: a helper process at the far end of a pipe. */
 import {
-  type Address,
   failed,
   type Fd,
   must,
   onlyDescriptors,
   type Program,
   SELF,
+  type Span,
   type Syscalls,
 } from '../../kernel-sim/kernel/api.js';
 
@@ -24,14 +24,15 @@ export interface Message {
 export class Channel {
   constructor(
     readonly fd: Fd,
-    private readonly mailbox: Address,
+    /** Where each message is put together, and where it stays until the next. */
+    readonly mailbox: Span,
   ) {}
 
   *send(sys: Syscalls, parts: readonly Uint8Array[], descriptor?: Fd): Program {
     const message = Buffer.concat([Buffer.allocUnsafe(LENGTH_BYTES), ...parts]);
     message.writeUInt32LE(message.length - LENGTH_BYTES);
-    yield* sys.store(this.mailbox, message);
-    yield* sys.sendmsg(this.fd, [{ address: this.mailbox, length: message.length }], descriptor);
+    yield* sys.store(this.mailbox.address, message);
+    yield* sys.sendmsg(this.fd, [{ address: this.mailbox.address, length: message.length }], descriptor);
   }
 
   /** Returns nothing once the other end has gone, or has sent more than a message may hold. */
@@ -39,13 +40,13 @@ export class Channel {
     let descriptor: Fd | undefined;
     let length = Infinity;
     for (let filled = 0; filled < LENGTH_BYTES + length;) {
-      const part = yield* sys.recvmsg(this.fd, this.mailbox + filled, MAILBOX_BYTES - filled);
+      const part = yield* sys.recvmsg(this.fd, this.mailbox.address + filled, MAILBOX_BYTES - filled);
       if (failed(part) || part.length === 0) return undefined;
       descriptor ??= part.descriptor;
       filled += part.length;
-      if (filled >= LENGTH_BYTES) length = must(yield* sys.load(this.mailbox, LENGTH_BYTES)).readUInt32LE();
+      if (filled >= LENGTH_BYTES) length = must(yield* sys.load(this.mailbox.address, LENGTH_BYTES)).readUInt32LE();
     }
-    return { bytes: must(yield* sys.load(this.mailbox + LENGTH_BYTES, length)), descriptor };
+    return { bytes: must(yield* sys.load(this.mailbox.address + LENGTH_BYTES, length)), descriptor };
   }
 }
 
@@ -55,7 +56,7 @@ export function* startHelper(
   name: string,
   serve: (sys: Syscalls, channel: Channel) => Program,
 ): Program<Channel> {
-  const mailbox = must(yield* sys.mmap(MAILBOX_BYTES));
+  const mailbox = { address: must(yield* sys.mmap(MAILBOX_BYTES)), length: MAILBOX_BYTES };
   const [near, far] = must(yield* sys.pipe());
   function* helper(own: Syscalls): Program {
     yield* own.lwOverlay(SELF, onlyDescriptors(far));

@@ -20,7 +20,7 @@ import {
 import type { Work } from '../../kernel-sim/machine/profile.js';
 import type { KeyIsolation } from '../options.js';
 import type { Confinement } from './confinement.js';
-import { type Channel, startHelper } from './helper-process.js';
+import { type Channel, MAX_MESSAGE_BYTES, startHelper } from './helper-process.js';
 
 /** A key in simulated memory. Whoever signs has to be able to load it from there. */
 export interface PrivateKey extends Span {
@@ -33,8 +33,6 @@ export interface Signer {
   sign(sys: Syscalls, message: Uint8Array): Program<Uint8Array>;
   /** Whether it works only in the context that made it, so that children must ask their parent. */
   readonly rootOnly: boolean;
-  /** What a child needs to hold in order to use it. */
-  readonly descriptors: readonly Fd[];
 }
 
 const REFUSED = new Uint8Array(0);
@@ -49,7 +47,7 @@ function* signWith(sys: Syscalls, key: PrivateKey, message: Uint8Array): Program
 export function* isolateKey(sys: Syscalls, kind: KeyIsolation, key: PrivateKey, threads = 1): Program<Signer[]> {
   const signers: Signer[] = [];
   if (kind === 'none') {
-    const local: Signer = { sign: (own, message) => signWith(own, key, message), rootOnly: false, descriptors: [] };
+    const local: Signer = { sign: (own, message) => signWith(own, key, message), rootOnly: false };
     return Array.from({ length: threads }, () => local);
   }
   if (kind === 'lwc') signers.push(...(yield* contextVault(sys, key, threads)));
@@ -88,7 +86,6 @@ function* contextVault(sys: Syscalls, key: PrivateKey, threads: number): Program
   must(yield* sys.lwRestrict(vault, EVERYTHING.map(noAccess)));
   return Array.from({ length: threads }, (_, thread) => ({
     rootOnly: true,
-    descriptors: [],
     *sign(own, message) {
       if (message.length > PAGE_BYTES) return REFUSED;
       const page = pages + thread * PAGE_BYTES;
@@ -107,9 +104,9 @@ function* processVault(sys: Syscalls, key: PrivateKey): Program<Signer> {
   }
   const channel = yield* startHelper(sys, 'key vault', serve);
   return {
-    rootOnly: false,
-    descriptors: [channel.fd],
+    rootOnly: true,
     *sign(own, message) {
+      if (message.length > MAX_MESSAGE_BYTES) return REFUSED;
       yield* channel.send(own, [message]);
       return (yield* channel.receive(own))?.bytes ?? REFUSED;
     },
@@ -117,16 +114,15 @@ function* processVault(sys: Syscalls, key: PrivateKey): Program<Signer> {
 }
 
 /**
- * Lets a worker's child contexts use its signer. A vault may overlay only the context that made it, so a child hands
- * its message to `parent`, and the returned confinement has that context sign it.
+ * Lets a worker's child contexts use its signer. A vault may overlay only the context that made it, and sessions must
+ * not share a channel. So a child hands its message to `parent`, and the returned confinement has that context sign it.
  */
 export function lendSigner(
   signer: Signer,
   parent: Fd,
   inner: Confinement,
 ): { signer: Signer; confinement: Confinement } {
-  const descriptors = [...inner.descriptors, ...signer.descriptors];
-  if (!signer.rootOnly) return { signer, confinement: { ...inner, descriptors } };
+  if (!signer.rootOnly) return { signer, confinement: inner };
   return {
     signer: {
       ...signer,
@@ -135,8 +131,7 @@ export function lendSigner(
       },
     },
     confinement: {
-      options: inner.options,
-      descriptors,
+      ...inner,
       *resume(sys, child, args) {
         for (;;) {
           const back = yield* inner.resume(sys, child, args);

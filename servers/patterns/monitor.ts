@@ -22,10 +22,7 @@ export function* startMonitor(sys: Syscalls, kind: MonitorKind, policy: Policy, 
     return Array.from({ length: threads }, () => ({ calls, confinement }));
   }
   const monitors: Monitor[] = [];
-  while (monitors.length < threads) {
-    const { calls, channel } = yield* processMonitor(sys, policy);
-    monitors.push({ calls, confinement: { ...UNCONFINED, descriptors: [channel] } });
-  }
+  while (monitors.length < threads) monitors.push(yield* processMonitor(sys, policy));
   must(yield* sys.sandbox(forbiddenCalls(policy)));
   return monitors;
 }

@@ -11,8 +11,10 @@ import {
   type Stat,
   type Syscalls,
 } from '../../kernel-sim/kernel/api.js';
+import { relay } from './channel-relay.js';
 import { checkedCalls, DIRECT_CALLS, type FileCalls } from './file-calls.js';
 import { type Channel, MAX_MESSAGE_BYTES, startHelper } from './helper-process.js';
+import type { Monitor } from './monitor.js';
 import type { Policy } from './policy.js';
 
 const NO_DATA = new Uint8Array(0);
@@ -34,8 +36,8 @@ function unframe(bytes: Buffer): { fields: unknown; data: Buffer } {
 }
 
 /** Starts the monitor, and returns the calls that go through it. The caller must then sandbox itself. */
-export function* processMonitor(sys: Syscalls, policy: Policy): Program<{ calls: FileCalls; channel: Fd }> {
-  const channel = yield* startHelper(sys, 'monitor', (own, end) => answerCalls(own, end, policy));
+export function* processMonitor(sys: Syscalls, policy: Policy): Program<Monitor> {
+  const monitor = relay(yield* startHelper(sys, 'monitor', (own, end) => answerCalls(own, end, policy)));
   /** The monitor's number for each file that it opened for us and keeps. */
   const remote = new Map<Fd, Fd>();
 
@@ -44,8 +46,7 @@ export function* processMonitor(sys: Syscalls, policy: Policy): Program<{ calls:
     fields: unknown[],
     data?: Uint8Array,
   ): Program<{ result: T | Errno; data: Uint8Array; descriptor?: Fd }> {
-    yield* channel.send(own, frame(fields, data));
-    const answer = yield* channel.receive(own);
+    const answer = yield* monitor.ask(own, frame(fields, data));
     if (!answer) return { result: 'EPIPE', data: NO_DATA };
     const reply = unframe(answer.bytes);
     return { result: reply.fields as T | Errno, data: reply.data, descriptor: answer.descriptor };
@@ -80,7 +81,7 @@ export function* processMonitor(sys: Syscalls, policy: Policy): Program<{ calls:
       return (yield* ask<Stat>(own, ['stat', path])).result;
     },
   };
-  return { calls, channel: channel.fd };
+  return { calls, confinement: monitor.confinement };
 }
 
 function* answerCalls(sys: Syscalls, channel: Channel, policy: Policy): Program {

@@ -1,11 +1,4 @@
-import {
-  type Entry,
-  type Fd,
-  must,
-  onlyDescriptors,
-  type Program,
-  type Syscalls,
-} from '../../kernel-sim/kernel/api.js';
+import { type Entry, type Fd, must, type Program, type Syscalls } from '../../kernel-sim/kernel/api.js';
 import { type Confinement, UNCONFINED } from './confinement.js';
 
 /**
@@ -16,9 +9,8 @@ import { type Confinement, UNCONFINED } from './confinement.js';
  * context that has rights over the other is then never the one that meets the network.
  */
 export function* inSnapshot(sys: Syscalls, socket: Fd, serve: Entry, confinement: Confinement = UNCONFINED): Program {
-  const { options, descriptors } = confinement;
-  const session = must(yield* sys.lwCreate(onlyDescriptors(socket, ...descriptors), serve, options));
+  const session = must(yield* confinement.create(sys, socket, serve));
   yield* sys.close(socket);
   yield* confinement.resume(sys, session);
-  yield* sys.close(session);
+  yield* confinement.close(sys, session);
 }
