@@ -5,13 +5,14 @@
 import { type Address, failed, must, type Program, type Span, type Syscalls } from '../kernel-sim/kernel/api.js';
 import type { Footprint } from '../kernel-sim/machine/profile.js';
 import { encodeFastCgiResponse, FastCgiRequestReader } from '../protocols/fastcgi.js';
+import type { Plant } from './faults/plant.js';
 import { SCRATCH, SCRATCH_BYTES } from './http/buffers.js';
 import type { Connection } from './http/connection.js';
 import { receiveMessage, sendBytes } from './http/fastcgi-proxy.js';
 import { statusFor } from './http/static-files.js';
 import { mapHeap, mapSegments } from './image.js';
 import { DIRECT_CALLS, type FileCalls } from './patterns/file-calls.js';
-import { sourceFile } from './site.js';
+import { type ServerConfig, sourceFile } from './site.js';
 
 const NO_BODY = new Uint8Array(0);
 
@@ -25,19 +26,21 @@ export class PhpApplication {
     readonly requestHeap: Span,
     /** A byte for each source file, set once it is compiled. It is shared memory, so it outlives a rollback. */
     private readonly opcache: Address | undefined,
+    private readonly plant: Plant | undefined,
   ) {
     this.files = Math.round(footprint.phpSourceFiles);
     this.earlyFiles = Math.round(this.files * (1 - footprint.phpLateFileShare));
   }
 
   /** Maps the interpreter, and warms the opcode cache if there is to be one. */
-  static *load(sys: Syscalls, footprint: Footprint, opcache: boolean): Program<PhpApplication> {
+  static *load(sys: Syscalls, { footprint, opcache, plant }: ServerConfig): Program<PhpApplication> {
     yield* mapSegments(sys, footprint.phpMapEntries - (opcache ? 3 : 2));
     const application = new PhpApplication(
       footprint,
       yield* mapHeap(sys, footprint.phpStartupPages),
       yield* mapHeap(sys, footprint.phpRequestPages),
       opcache ? must(yield* sys.mmap(Math.ceil(footprint.phpSourceFiles) + 1, { shared: true })) : undefined,
+      plant,
     );
     if (opcache) yield* application.include(sys, DIRECT_CALLS, 0, application.files, application.frameworkHeap);
     return application;
@@ -54,10 +57,12 @@ export class PhpApplication {
     const { sys, guards } = connection.resources;
     const request = yield* receiveMessage(connection, new FastCgiRequestReader());
     if (!request) return;
+    const script = request.params.SCRIPT_FILENAME ?? '';
+    const planted = this.plant && (yield* this.plant(connection, script));
     yield* this.include(sys, guards.files, this.earlyFiles, this.files, this.requestHeap);
     yield* sys.touch(this.requestHeap.address, this.requestHeap.length);
     yield* sys.compute('phpRequest');
-    const body = yield* readWhole(sys, guards.files, request.params.SCRIPT_FILENAME ?? '', this.requestHeap);
+    const body = planted ?? (yield* readWhole(sys, guards.files, script, this.requestHeap));
     const isError = typeof body === 'number';
     yield* sendBytes(connection, encodeFastCgiResponse(isError ? body : 200, isError ? NO_BODY : body));
   }

@@ -1,4 +1,4 @@
-/** A PHP-FPM pool behind one nginx worker. The monitor stands over the pool, and the key stays with nginx. */
+/** A PHP-FPM pool behind one nginx worker. The pool is the request handler, under the monitor. nginx keeps the key. */
 import { type Fd, must, type Program, type Syscalls } from '../kernel-sim/kernel/api.js';
 import { PlainConnection, pollFor } from './http/connection.js';
 import { fastCgiProxy } from './http/fastcgi-proxy.js';
@@ -56,10 +56,10 @@ function* answer(sys: Syscalls, application: PhpApplication, socket: Fd, guards:
 }
 
 function* runPool(sys: Syscalls, config: ServerConfig, hasSessionContexts: boolean, poolLoop: PoolLoop): Program {
-  const front: ServerConfig = { ...config, workers: 1, monitor: 'none' };
+  const front: ServerConfig = { ...config, workers: 1, monitor: 'none', plant: undefined };
   must(yield* sys.fork((own) => runNginx(own, front, fastCgiProxy(POOL_SOCKET), false), 'nginx'));
 
-  const application = yield* PhpApplication.load(sys, config.footprint, config.opcache);
+  const application = yield* PhpApplication.load(sys, config);
   const loop = poolLoop(application, must(yield* sys.listen(POOL_SOCKET)));
   for (let forked = 0; forked < config.workers; forked++) {
     const plan = { tls: undefined, threads: 1, hasSessionContexts, loop };

@@ -1,6 +1,7 @@
 /** What every server agrees on with the machine that it is installed on. */
 import type { Footprint } from '../kernel-sim/machine/profile.js';
 import type { TlsCrypto } from '../protocols/tls/crypto.js';
+import type { Plant } from './faults/plant.js';
 import type { ServerOptions } from './options.js';
 import type { PrivateKey } from './patterns/key-vault.js';
 import type { Policy } from './patterns/policy.js';
@@ -19,6 +20,8 @@ export interface ServerConfig extends ServerOptions {
   readonly footprint: Footprint;
   readonly crypto: TlsCrypto;
   readonly signingAlgorithm: PrivateKey['algorithm'];
+  /** A fault for the request handler to run. Only `lwclab isolation` plants one. */
+  readonly plant?: Plant;
   /** Unix time in milliseconds, for real clients. Without it every response has the same date. */
   readonly calendar?: () => number;
   /** Told of each request head that is read. */

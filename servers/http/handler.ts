@@ -4,6 +4,7 @@ import type { Work } from '../../kernel-sim/machine/profile.js';
 import { MAX_HEAD_BYTES, type ParsedRequest, parseRequest, type Request } from '../../protocols/http/request.js';
 import { encodeResponseHead, type Software } from '../../protocols/http/response.js';
 import { TlsServer } from '../../protocols/tls/server.js';
+import { plantedResponder } from '../faults/plant.js';
 import type { Image } from '../image.js';
 import type { ServerConfig } from '../site.js';
 import { REQUEST, RESPONSE_HEAD } from './buffers.js';
@@ -34,6 +35,7 @@ export function* serveHttp(
     : new PlainConnection(resources);
   yield* sys.touch(image.heap.address, image.heap.length);
 
+  const respond = config.plant ? plantedResponder(config.plant, personality) : personality.respond;
   const input = buffers + REQUEST;
   let filled = 0;
   for (let open = true; open;) {
@@ -53,7 +55,7 @@ export function* serveHttp(
       break;
     }
     const isRead = request.method === 'GET' || request.method === 'HEAD';
-    const outcome = isRead ? yield* personality.respond(connection, request) : 405;
+    const outcome = isRead ? yield* respond(connection, request) : 405;
     const sent =
       typeof outcome === 'number'
         ? yield* sendError(connection, personality.software, outcome, request.keepAlive)
