@@ -136,7 +136,7 @@ export class NaiveModel {
     if (typeof choice === 'string') return choice === 'self' ? SELF : 999;
     const { table } = this.own;
     const open = [...table.keys()].filter((fd) => choice.among === 'all' || typeof table.get(fd) === 'object');
-    return open.sort((a, b) => b - a)[choice.index % open.length] ?? 999;
+    return open.sort((a, b) => b - a).at(choice.index % open.length) ?? 999;
   }
 
   write(page: number, value: number): Errno | undefined {

@@ -3,12 +3,15 @@ import fc from 'fast-check';
 import {
   ALL_DESCRIPTORS,
   ALL_MEMORY,
+  copy,
   CREDENTIALS,
   descriptors,
+  mayAccess,
   memory,
   PAGE_BYTES,
   type Resource,
   type ResourceSpec,
+  share,
   syscalls,
 } from '../api.js';
 import type { Mode } from '../contexts/resources.js';
@@ -27,7 +30,7 @@ export const ATOMS: Readonly<Record<string, Resource>> = Object.fromEntries([
   ['credentials', CREDENTIALS],
 ]);
 
-/** A descriptor, chosen by its place among those that are open when the step is taken. */
+/** A descriptor, chosen by its place among those that are open when the step is taken. 0 is the highest. */
 export type Choice = { readonly among: 'contexts' | 'all'; readonly index: number } | 'self' | 'closed';
 
 export type Step =
@@ -74,4 +77,13 @@ const step = weighted<Step>(
   [3, fc.record({ op: fc.constantFrom('open', 'setGroup', 'exit') })],
 );
 
-export const programs = fc.array(step, { maxLength: 50, size: 'max' });
+/** Single steps seldom ask for just what was granted, so this does: it makes a child, enters it and has it ask. */
+const usedGrant = fc.tuple(resource, fc.constantFrom(copy, share)).map(([granted, mode]): Step[] => [
+  { op: 'create', specs: [mayAccess(granted)] },
+  { op: 'switch', choice: { among: 'contexts', index: 0 } },
+  { op: 'overlay', choice: { among: 'contexts', index: -1 }, specs: [mode(granted)] },
+]);
+
+export const programs = fc
+  .array(weighted<Step | Step[]>([20, step], [1, usedGrant]), { maxLength: 50, size: 'max' })
+  .map((steps) => steps.flat());
