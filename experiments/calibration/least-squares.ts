@@ -24,11 +24,12 @@ export interface Fit {
   readonly spreads: number[];
 }
 
-const STEPS_PER_ROUND = 6;
+const STEPS_PER_ROUND = 4;
 /** Slopes are taken over this change in a logarithm, which is wide enough to stand clear of the noise. */
 const PROBE = 0.2;
-/** A smaller change than this in a residual is taken for noise. */
-const NOISE = 0.006;
+const HAIR = 0.0005;
+/** A smaller change than this in a residual is always taken for noise. */
+const LEAST_NOISE = 0.006;
 
 /**
  * A parameter's position runs over all numbers while its value stays within bounds. Position 0 is the geometric middle.
@@ -54,11 +55,16 @@ export async function fitLeastSquares(
 
   let positions = bounds.map(() => 0);
   let residuals = await residualsAt(logsAt(positions));
-  let slopes: number[][] = [];
-  const unrelated = new Set<string>();
+  let slopes: number[][] = tolerances.map(() => []);
   for (let round = 1; round <= rounds; round++) {
     // Probing from each side in turn keeps a change of bottleneck on one side from going unseen.
-    slopes = await probe(problem, logsAt(positions), residuals, round % 2 ? PROBE : -PROBE, unrelated);
+    const side = round % 2 ? PROBE : -PROBE;
+    slopes = await Promise.all(
+      slopes.map((last, target) => {
+        const residualAt = (logs: readonly number[]): Promise<number> => problem.residual(target, logs.map(Math.exp));
+        return probe(residualAt, logsAt(positions), residuals[target]!, side, last);
+      }),
+    );
     for (let step = 0, caution = 8 / round; step < STEPS_PER_ROUND; step++) {
       const proposed = solveStandIn(problem, positions, residuals, slopes, caution);
       const found = await residualsAt(logsAt(proposed));
@@ -71,25 +77,33 @@ export async function fitLeastSquares(
   return { values: logsAt(positions).map(Math.exp), residuals, slopes, spreads: spreadsOf(problem, slopes) };
 }
 
-/** Takes the slopes. A pair whose result does not change at all is noted in `unrelated`, and is not run again. */
-function probe(
-  problem: Problem,
+/**
+ * One target's slopes. Most parameters do not move it, so those that did not last time are tried all at once, and the
+ * group is halved only if the target moves. Raising one cost seldom cancels raising another.
+ */
+async function probe(
+  residualAt: (logs: readonly number[]) => Promise<number>,
   logs: readonly number[],
-  residuals: readonly number[],
+  residual: number,
   step: number,
-  unrelated: Set<string>,
-): Promise<number[][]> {
-  async function slope(target: number, parameter: number): Promise<number> {
-    const pair = `${target} ${parameter}`;
-    if (unrelated.has(pair)) return 0;
-    const values = logs.map((log, p) => Math.exp(p === parameter ? log + step : log));
-    const change = (await problem.residual(target, values)) - residuals[target]!;
-    if (change === 0) unrelated.add(pair);
-    return Math.abs(change) < NOISE ? 0 : change / step;
+  last: readonly number[],
+): Promise<number[]> {
+  const changeFor = async (group: readonly number[], by: number): Promise<number> =>
+    (await residualAt(logs.map((log, p) => (group.includes(p) ? log + by : log)))) - residual;
+  const all = [...logs.keys()];
+  // Too small a step to matter still sends a run down another course, which shows how much is chance.
+  const chance = await Promise.all([HAIR, -HAIR].map((by) => changeFor(all, by)));
+  const noise = Math.max(LEAST_NOISE, ...chance.map((change) => 2 * Math.abs(change)));
+
+  const slopes = logs.map(() => 0);
+  async function test(group: readonly number[]): Promise<void> {
+    const change = group.length === 0 ? 0 : await changeFor(group, step);
+    if (Math.abs(change) < noise) return;
+    if (group.length === 1) slopes[group[0]!] = change / step;
+    else await Promise.all([test(group.slice(0, group.length >> 1)), test(group.slice(group.length >> 1))]);
   }
-  return Promise.all(
-    residuals.map((_, target) => Promise.all(logs.map((_log, parameter) => slope(target, parameter)))),
-  );
+  await Promise.all([...all.filter((p) => last[p]).map((p) => [p]), all.filter((p) => !last[p])].map(test));
+  return slopes;
 }
 
 /** The best positions by the slopes, held near `from` by `caution` because slopes are good only nearby. */
