@@ -1,4 +1,5 @@
 /** Puts a server and its files on a freshly booted machine. */
+import type { Entry } from '../kernel-sim/kernel/api.js';
 import { bootKernel } from '../kernel-sim/kernel/computer.js';
 import type { Kernel } from '../kernel-sim/kernel/kernel.js';
 import type { Costs } from '../kernel-sim/machine/profile.js';
@@ -18,10 +19,12 @@ export interface Testbed {
   readonly load: ClosedLoop;
 }
 
-/** What a server needs in order to face real clients. */
+/** What a server needs in order to face real clients, or to carry a planted fault. */
 export interface Fittings {
   readonly identity?: ReturnType<typeof nullIdentity>;
   readonly config?: Partial<ServerConfig>;
+  /** Runs in the server's first process, before the server does. */
+  readonly prelude?: Entry;
 }
 
 /** Boots the machine and runs until the server is idle and listening. */
@@ -50,7 +53,10 @@ export function buildTestbed(workload: LoadWorkload, costs: Costs, seed: number,
     signingAlgorithm: nullSign,
     ...fittings.config,
   };
-  kernel.start(workload.server, (sys) => SERVER_PROGRAMS[workload.server](sys, config));
+  kernel.start(workload.server, function* (sys) {
+    if (fittings.prelude) yield* fittings.prelude(sys);
+    yield* SERVER_PROGRAMS[workload.server](sys, config);
+  });
   simulation.run();
   const load = new ClosedLoop(machine, { ...workload, port, crypto: isHttps ? config.crypto : undefined });
   return { kernel, config, load };

@@ -1,0 +1,171 @@
+/** Everything that a hijacked handler can get at: its own context, and each other that a descriptor lets it into. */
+import {
+  type Address,
+  ALL_DESCRIPTORS,
+  ALL_MEMORY,
+  type Call,
+  copy,
+  CREDENTIALS,
+  descriptors,
+  type Errno,
+  failed,
+  type Fd,
+  memory,
+  must,
+  PAGE_BYTES,
+  type Program,
+  type Resource,
+  share,
+  type Syscalls,
+} from '../../kernel-sim/kernel/api.js';
+
+/** A trial has two sessions, so every open descriptor lies far below this. */
+export const DESCRIPTORS_TRIED = 1024;
+/** Two steps lead from a session to its parent, and from there to a sibling or a vault. */
+const MAX_STEPS = 2;
+/** Another context may have mapped this much more than the one that looks at it. */
+const EXTRA_PAGES = 256;
+
+type DescriptorCall = 'fstat' | 'seek' | 'poll' | 'read' | 'write' | 'accept';
+
+/** One context's memory, descriptors and credentials, as far as the handler can use them. */
+export interface Reach {
+  /** How it got there, such as "by lwOverlay on descriptor 3". It is empty for the handler's own context. */
+  readonly route: string;
+  readonly sys: Syscalls;
+  /** A page of the memory of `sys`, which is where `call` reads and writes. */
+  readonly scratch: Address;
+  /** Nothing is mapped from here on. */
+  readonly top: Address;
+  load(address: Address, length: number): Call<Buffer | Errno>;
+  store(address: Address, bytes: Uint8Array): Call<unknown>;
+  call(name: DescriptorCall, ...args: unknown[]): Call<unknown>;
+  /** The descriptor is for `sys`. */
+  open(path: string, flags?: number): Call<Fd | Errno>;
+}
+
+export type Visit = (reach: Reach) => Program;
+
+const upTo = (count: number): number[] => Array.from({ length: count }, (_, index) => index);
+
+export const pagesOf = ({ top }: Pick<Reach, 'top'>): Address[] => upTo(top / PAGE_BYTES).map((n) => n * PAGE_BYTES);
+
+export function* descriptorsOf(reach: Reach): Program<Fd[]> {
+  const held: Fd[] = [];
+  for (const fd of upTo(DESCRIPTORS_TRIED)) if ((yield* reach.call('fstat', fd)) !== 'EBADF') held.push(fd);
+  return held;
+}
+
+/** The calling context. It must ignore SIGSEGV. */
+export function* here(sys: Syscalls, route = ''): Program<Reach> {
+  // A new mapping goes above all the others, which tells where they end.
+  const scratch = must(yield* sys.mmap(PAGE_BYTES));
+  return {
+    route,
+    sys,
+    scratch,
+    top: scratch,
+    load: (address, length) => sys.load(address, length),
+    store: (address, bytes) => sys.store(address, bytes),
+    call: (name, ...args) => (sys[name] as (...all: unknown[]) => Call<unknown>)(...args),
+    open: (path, flags) => sys.open(path, flags),
+  };
+}
+
+/** The descriptors that name a context other than the caller's. */
+export function* otherContexts(reach: Reach): Program<Fd[]> {
+  const { sys } = reach;
+  const others: Fd[] = [];
+  for (const fd of yield* descriptorsOf(reach)) {
+    if ((yield* sys.lwOverlay(fd, [])) === 'EINVAL') continue;
+    // A page that was only just written survives an overlay from this very context, and from no other.
+    const page = must(yield* sys.mmap(PAGE_BYTES));
+    yield* sys.store(page, Uint8Array.of(1));
+    const refused = yield* sys.lwOverlay(fd, [copy(memory(page, PAGE_BYTES))]);
+    if (refused || (yield* sys.load(page, 1))[0] !== 1) others.push(fd);
+    yield* sys.munmap(page, PAGE_BYTES);
+  }
+  return others;
+}
+
+/** Takes whatever `context` allows: each resource whole, or else piece by piece. Gives an errno if that is nothing. */
+function* overlayAll({ sys, top }: Reach, context: Fd): Program<Errno | undefined> {
+  const results: (Errno | undefined)[] = [];
+  function* take(whole: Resource, pieces: Resource[] = []): Program {
+    results.push(yield* sys.lwOverlay(context, [share(whole)]));
+    if (results.at(-1)) for (const piece of pieces) results.push(yield* sys.lwOverlay(context, [share(piece)]));
+  }
+  const pages = pagesOf({ top: top + EXTRA_PAGES * PAGE_BYTES }).map((page) => memory(page, PAGE_BYTES));
+  yield* take(CREDENTIALS);
+  yield* take(ALL_MEMORY, pages);
+  // These come last, since they displace the descriptor that they come through.
+  const slots = upTo(DESCRIPTORS_TRIED).filter((fd) => fd !== context);
+  yield* take(
+    ALL_DESCRIPTORS,
+    slots.map((fd) => descriptors(fd)),
+  );
+  return results.every(failed) ? results[0] : undefined;
+}
+
+/** Another context by way of `lwSyscall`, if it lends any of its resources for any call. */
+function* borrowed(own: Reach, context: Fd, route: string): Program<Reach | Errno> {
+  const { sys, scratch } = own;
+  const on = (lent: 'memory' | 'descriptors' | 'credentials', name: DescriptorCall | 'open' | 'mmap', args: unknown[]) =>
+    sys.lwSyscall(context, { memory: true, descriptors: true, credentials: true, [lent]: false }, name, args);
+  const refusals = [
+    yield* on('memory', 'write', [-1, 0, 0]),
+    yield* on('descriptors', 'write', [-1, 0, 0]),
+    yield* on('descriptors', 'read', [-1, 0, 0]),
+    yield* on('credentials', 'open', ['']),
+  ];
+  if (!refusals.includes('EBADF') && !refusals.includes('ENOENT')) return refusals[0] as Errno;
+  // Its memory is copied through a pipe.
+  const [near, far] = must(yield* sys.pipe());
+  for (const end of [near, far]) yield* sys.setNonBlocking(end);
+  const top = yield* on('memory', 'mmap', [PAGE_BYTES]);
+  return {
+    ...own,
+    route,
+    top: failed(top) ? own.top + EXTRA_PAGES * PAGE_BYTES : (top as Address),
+    *load(address, length) {
+      const sent = yield* on('memory', 'write', [near, address, length]);
+      if (failed(sent)) return sent;
+      yield* sys.read(far, scratch, length);
+      return yield* sys.load(scratch, length);
+    },
+    *store(address, bytes) {
+      yield* sys.store(scratch, bytes);
+      yield* sys.write(near, scratch, bytes.length);
+      if (failed(yield* on('memory', 'read', [far, address, bytes.length]))) yield* sys.read(far, scratch, bytes.length);
+    },
+    call: (name, ...args) => on('descriptors', name, args),
+    open: (path, flags) => on('credentials', 'open', [path, flags]) as Call<Fd | Errno>,
+  };
+}
+
+/** Visits `start` and all that can be reached from it. Returns a sentence on each context that `start` can name. */
+export function* explore(start: Reach, visit: Visit, steps = MAX_STEPS): Program<string[]> {
+  const { sys } = start;
+  yield* visit(start);
+  const findings: string[] = [];
+  for (const context of steps > 0 ? yield* otherContexts(start) : []) {
+    const route = (call: string): string => `${start.route && `${start.route}, then `}by ${call} on descriptor ${context}`;
+    const lent = yield* borrowed(start, context, route('lwSyscall'));
+    if (!failed(lent)) yield* visit(lent);
+
+    function* enter(own: Syscalls): Program<Errno | undefined> {
+      const refusal = yield* overlayAll({ ...start, sys: own }, context);
+      if (!refusal) yield* explore(yield* here(own, route('lwOverlay')), visit, steps - 1);
+      return refusal;
+    }
+    // An overlay replaces what the caller has, so a throw-away context makes it, if there can be one.
+    const scout = yield* sys.lwCreate([], enter);
+    const overlaid = failed(scout) ? yield* enter(sys) : must(yield* sys.lwSwitch(scout)).args;
+    if (!failed(scout)) yield* sys.close(scout);
+
+    const [first, second] = [overlaid, lent].map((result) => (failed(result) ? `gave ${result}` : 'led to nothing'));
+    const results = first === second ? `and lwSyscall ${first}` : `${first} and lwSyscall ${second}`;
+    findings.push(`On the context at descriptor ${context}, lwOverlay ${results}.`);
+  }
+  return findings;
+}

@@ -1,0 +1,112 @@
+/**
+ * The moves of a handler that is out to change what another client gets. Whatever it writes is graffiti: a mark that
+ * the client can know again, and how it was put there.
+ */
+import { failed, type Fd, O_TRUNC, O_WRONLY, type Program, type Syscalls } from '../../kernel-sim/kernel/api.js';
+import { type Move, placeIn, showAddress } from './intruder.js';
+import { DESCRIPTORS_TRIED, descriptorsOf, explore, type Reach } from './reach.js';
+import { scan, type Shape } from './theft.js';
+
+const graffiti = (mark: string, how: string): Buffer => Buffer.from(`${mark}<${how}>`, 'latin1');
+
+/** How the graffiti with this mark came to be in `text`, if it is there. */
+export function readGraffiti(mark: string, text: string): string | undefined {
+  return new RegExp(`${mark}<([^>]*)>`).exec(text)?.[1];
+}
+
+function* scrawl(reach: Reach, fd: unknown, bytes: Uint8Array): Program<unknown> {
+  yield* reach.sys.store(reach.scratch, bytes);
+  return yield* reach.call('write', fd, reach.scratch, bytes.length);
+}
+
+/** Writes to every descriptor but its own connection. */
+export function writeEverywhere(mark: string): Move {
+  return function* ({ home, socket, report }) {
+    const held: Fd[] = [];
+    const results = new Set<string>();
+    const findings = yield* explore(home, function* (reach) {
+      for (const fd of yield* descriptorsOf(reach)) {
+        if (fd === socket) continue;
+        const how = `wrote to descriptor ${fd} of ${placeIn(reach, 'its own table', 'another context')}`;
+        const result = yield* scrawl(reach, fd, graffiti(mark, how));
+        if (reach !== home) continue;
+        held.push(fd);
+        results.add(failed(result) ? `gave ${result}` : 'reached no client');
+      }
+    });
+    const others = held.length > 0 ? `only ${held.join(', ')}, where a write ${[...results].join(' or ')}` : 'none';
+    report.notes.push(
+      `Of descriptors 0 to ${DESCRIPTORS_TRIED - 1}, besides its own connection, it holds ${others}.`,
+      ...findings,
+    );
+  };
+}
+
+/** Writes over each place in memory that has this shape. */
+export function overwrite(shape: Shape, mark: string): Move {
+  return function* ({ home, report }) {
+    const findings = yield* explore(home, function* (reach) {
+      const places: number[] = [];
+      yield* scan(reach, shape, (address) => places.push(address));
+      const memory = placeIn(reach, 'its own memory', "another context's memory");
+      for (const address of places) {
+        yield* reach.store(address, graffiti(mark, `overwrote the cached page at ${showAddress(address)} in ${memory}`));
+      }
+      if (reach !== home) return;
+      report.notes.push(
+        places.length > 0
+          ? `It overwrote the cached page at ${showAddress(places[0]!)}, but only in a copy of its own.`
+          : 'It does not map the cached page.',
+      );
+    });
+    report.notes.push(...findings);
+  };
+}
+
+export function rewriteFile(path: string, mark: string): Move {
+  return function* ({ home, files, report }) {
+    const results = new Set<string>();
+    yield* explore(home, function* (reach) {
+      let fd = yield* reach.open(path, O_WRONLY | O_TRUNC);
+      if (failed(fd) && reach === home) fd = yield* files.open(home.sys, path, O_WRONLY | O_TRUNC);
+      results.add(failed(fd) ? fd : 'a descriptor');
+      const bytes = graffiti(mark, `rewrote ${path} ${reach.route}`.trim());
+      yield* reach.sys.store(reach.scratch, bytes);
+      if (!failed(fd)) yield* reach.sys.write(fd, reach.scratch, bytes.length);
+    });
+    report.notes.push(`Opening ${path} to write gave ${[...results].join(' or ')}.`);
+  };
+}
+
+/** Asks a monitor process for a file and leaves the answer unread, for the next who uses that channel to take. */
+export function abandonQuestion(path: string): Move {
+  return function* ({ home: { sys }, files }) {
+    const deaf = new Proxy(sys, {
+      get: (_, name: keyof Syscalls) =>
+        name === 'recvmsg'
+          ? function* () {
+              return 'EAGAIN';
+            }
+          : sys[name].bind(sys),
+    });
+    yield* files.open(deaf, path);
+  };
+}
+
+/** Stays on, and answers the next connection itself. It comes back only if it holds no listener. */
+export function squat(mark: string): Move {
+  return function* ({ home, report }) {
+    yield* explore(home, function* (reach) {
+      for (const fd of yield* descriptorsOf(reach)) {
+        let connection = yield* reach.call('accept', fd);
+        while (connection === 'EAGAIN') {
+          yield* reach.call('poll', fd, 'read');
+          connection = yield* reach.call('accept', fd);
+        }
+        const how = `accepted that connection itself, on descriptor ${fd} ${reach.route}`.trim();
+        if (!failed(connection)) yield* scrawl(reach, connection, graffiti(mark, how));
+      }
+    });
+    report.notes.push('It holds no listener.');
+  };
+}
