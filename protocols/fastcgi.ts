@@ -5,6 +5,7 @@
 import { allocate, concat, copy, copyInto, decodeText, encodeText, readUint, writeUint } from './bytes.js';
 import { FrameReader, type FrameFormat } from './frame-reader.js';
 import { statusText } from './http/status.js';
+import { encodePath, parseTarget } from './http/target.js';
 import { findColon, findLineEnd, nextLine, parseDecimal, spellsAnyCase, trimStart } from './http/syntax.js';
 
 const VERSION = 1;
@@ -102,6 +103,11 @@ export function encodeFastCgiResponse(status: number, body: Uint8Array): Uint8Ar
   return concat([...stream(STDOUT, concat([head, body])), END_RECORD]);
 }
 
+/** Asks the web server to send the document at `path` itself. */
+export function encodeFastCgiRedirect(path: string): Uint8Array {
+  return concat([...stream(STDOUT, encodeText(`X-Accel-Redirect: ${encodePath(path)}\r\n\r\n`)), END_RECORD]);
+}
+
 export interface FastCgiRequest {
   params: Record<string, string>;
 }
@@ -109,21 +115,27 @@ export interface FastCgiRequest {
 export interface FastCgiResponse {
   status: number;
   body: Uint8Array;
+  /** The path of a document to send in place of the body. */
+  redirect: string | undefined;
 }
 
 /** A CGI response (RFC 3875 section 6): header fields, a blank line, and the body. */
 function parseOutput(bytes: Uint8Array): FastCgiResponse | undefined {
   let status = 200;
+  let redirect: string | undefined;
   for (let at = 0; ;) {
     const lineEnd = findLineEnd(bytes, at, bytes.length);
     if (lineEnd < 0) return undefined;
-    if (lineEnd === at) return { status, body: bytes.subarray(nextLine(bytes, lineEnd)) };
+    if (lineEnd === at) return { status, body: bytes.subarray(nextLine(bytes, lineEnd)), redirect };
     const colon = findColon(bytes, at, lineEnd);
     if (colon < 0) return undefined;
     if (spellsAnyCase(bytes, at, colon, 'status')) {
       const code = trimStart(bytes, colon + 1, lineEnd);
       status = parseDecimal(bytes, code, Math.min(lineEnd, code + 3));
       if (status < 100) return undefined;
+    } else if (spellsAnyCase(bytes, at, colon, 'x-accel-redirect')) {
+      redirect = parseTarget(bytes, trimStart(bytes, colon + 1, lineEnd), lineEnd);
+      if (redirect === undefined) return undefined;
     }
     at = nextLine(bytes, lineEnd);
   }

@@ -73,10 +73,10 @@ describe.each(CONFIGURATIONS)('$server over $protocol, monitor $monitor, key $ke
       expect(answers.map(({ status }) => status)).toEqual([200, 404, 405, 200, 200]);
     }));
 
-  it('refuses a directory and a file that it may not read, and goes on', () =>
+  it('redirects to a directory, refuses a file that it may not read, and goes on', () =>
     visit((visitor) => {
       const statuses = ['/a%20b', '/private', '/index.html/x', '/'].map((path) => visitor.send(get(path))[0].status);
-      expect(statuses).toEqual([403, 403, 404, 200]);
+      expect(statuses).toEqual([301, 403, 404, 200]);
     }));
 
   it('follows a link out of the site only when there is no monitor', () =>
@@ -85,7 +85,7 @@ describe.each(CONFIGURATIONS)('$server over $protocol, monitor $monitor, key $ke
   it.each([
     [400, 'nonsense\r\n\r\n'],
     [400, get('/../etc/passwd')],
-    [411, get('/', 'Transfer-Encoding: chunked\r\n')],
+    [400, `${get('/', 'Transfer-Encoding: chunked\r\n')}no size\r\n`],
     [505, 'GET / HTTP/2.0\r\n\r\n'],
   ])('answers %i and closes', (status, request) =>
     visit((visitor) => expect([visitor.send(request)[0].status, visitor.ended]).toEqual([status, true])),

@@ -4,17 +4,19 @@
  */
 import { type Address, failed, must, type Program, type Span, type Syscalls } from '../kernel-sim/kernel/api.js';
 import type { Footprint } from '../kernel-sim/machine/profile.js';
-import { encodeFastCgiResponse, FastCgiRequestReader } from '../protocols/fastcgi.js';
+import { encodeFastCgiRedirect, encodeFastCgiResponse, FastCgiRequestReader } from '../protocols/fastcgi.js';
 import type { Plant } from './faults/plant.js';
 import { SCRATCH, SCRATCH_BYTES } from './http/buffers.js';
 import type { Connection } from './http/connection.js';
 import { receiveMessage, sendBytes } from './http/fastcgi-proxy.js';
-import { statusFor } from './http/static-files.js';
+import { statusFor, statusForDirectory } from './http/static-files.js';
 import { mapHeap, mapSegments } from './image.js';
 import { DIRECT_CALLS, type FileCalls } from './patterns/file-calls.js';
-import { type ServerConfig, sourceFile } from './site.js';
+import { DOCUMENT_ROOT, type ServerConfig, sourceFile } from './site.js';
 
 const NO_BODY = new Uint8Array(0);
+/** A larger document is left to nginx to send, so that no copy of it waits in memory for a slow client. */
+const MAX_BODY_BYTES = 256 * 1024;
 
 export class PhpApplication {
   private readonly files: number;
@@ -63,8 +65,7 @@ export class PhpApplication {
     yield* sys.touch(this.requestHeap.address, this.requestHeap.length);
     yield* sys.compute('phpRequest');
     const body = planted ?? (yield* readWhole(sys, guards.files, script, this.requestHeap));
-    const isError = typeof body === 'number';
-    yield* sendBytes(connection, encodeFastCgiResponse(isError ? body : 200, isError ? NO_BODY : body));
+    yield* sendBytes(connection, encodeAnswer(script, body));
   }
 
   /** Reads and compiles the source files from `first` up to `end`, unless the opcode cache has them. */
@@ -80,17 +81,26 @@ export class PhpApplication {
   }
 }
 
-/** A file's contents, or the HTTP status that says why there are none. */
-function* readWhole(sys: Syscalls, files: FileCalls, path: string, heap: Span): Program<Uint8Array | number> {
+/** A file's contents, or the HTTP status that says why there are none, or 'large' if they were not read. */
+type Contents = Uint8Array | number | 'large';
+
+function encodeAnswer(script: string, body: Contents): Uint8Array {
+  if (body === 'large') return encodeFastCgiRedirect(script.slice(DOCUMENT_ROOT.length));
+  return typeof body === 'number' ? encodeFastCgiResponse(body, NO_BODY) : encodeFastCgiResponse(200, body);
+}
+
+function* readWhole(sys: Syscalls, files: FileCalls, path: string, heap: Span): Program<Contents> {
   const file = yield* files.open(sys, path);
   if (failed(file)) return statusFor(file);
   const { type, size } = must(yield* sys.fstat(file));
   const parts: Uint8Array[] = [];
-  for (let left = type === 'file' ? size : 0, count = 1; left > 0 && count > 0; left -= count) {
+  const isRead = type === 'file' && size <= MAX_BODY_BYTES;
+  for (let left = isRead ? size : 0, count = 1; left > 0 && count > 0; left -= count) {
     count = must(yield* files.read(sys, file, heap.address + SCRATCH, SCRATCH_BYTES));
     parts.push(must(yield* sys.load(heap.address + SCRATCH, count)));
   }
   yield* files.close(sys, file);
-  if (type !== 'file') return 403;
+  if (type !== 'file') return statusForDirectory(path);
+  if (!isRead) return 'large';
   return parts.length === 1 ? parts[0]! : Buffer.concat(parts);
 }

@@ -15,6 +15,13 @@ export const WWW = 80;
 
 export const SITE_POLICY: Policy = { directories: [DOCUMENT_ROOT, APPLICATION_ROOT], watchesTransfers: false };
 
+/** What real clients need to be told. Without it, every response has the same date and is HTML. */
+export interface SiteFacts {
+  /** Unix time in milliseconds. */
+  now(): number;
+  mediaType(path: string): string;
+}
+
 export interface ServerConfig extends ServerOptions {
   readonly port: number;
   readonly footprint: Footprint;
@@ -22,8 +29,7 @@ export interface ServerConfig extends ServerOptions {
   readonly signingAlgorithm: PrivateKey['algorithm'];
   /** A fault for the request handler to run. Only `lwclab isolation` plants one. */
   readonly plant?: Plant;
-  /** Unix time in milliseconds, for real clients. Without it every response has the same date. */
-  readonly calendar?: () => number;
+  readonly facts?: SiteFacts;
   /** Told of each request head that is read. */
   readonly onRequest?: () => void;
 }

@@ -1,12 +1,13 @@
 /** An emulated server on a real port: the testbed of a simulated run, with real clients in place of the simulated ones. */
 import { X509Certificate } from 'node:crypto';
+import { lookup } from 'mime-types';
 import { Bridge } from '../../kernel-sim/host/bridge.js';
 import { hostFolder } from '../../kernel-sim/host/host-folder.js';
 import { Pacer } from '../../kernel-sim/host/pacer.js';
 import type { Kernel } from '../../kernel-sim/kernel/kernel.js';
 import type { Costs } from '../../kernel-sim/machine/profile.js';
 import { nodeCrypto, nodeSign } from '../../protocols/tls/node-crypto.js';
-import { DOCUMENT_ROOT } from '../../servers/site.js';
+import { DOCUMENT_ROOT, type SiteFacts } from '../../servers/site.js';
 import { buildTestbed } from '../testbed.js';
 import type { LoadWorkload } from '../workload.js';
 import { type Identity, selfSignedIdentity } from './identity.js';
@@ -17,6 +18,8 @@ export const DEFAULT_MAX_CONNECTIONS = 4096;
 export const DEFAULT_IDLE_TIMEOUT_MS = 60_000;
 /** One warning is not given again for this long. */
 const REPEAT_WARNING_MS = 60_000;
+
+const FACTS: SiteFacts = { now: Date.now, mediaType: (path) => lookup(path) || 'application/octet-stream' };
 
 export interface LiveOptions {
   /** Loopback by default. */
@@ -74,7 +77,7 @@ export async function startLiveServer(
   let requests = 0;
   const { kernel, config, load } = buildTestbed({ ...workload, clients: 1 }, costs, seed, {
     identity,
-    config: { crypto: nodeCrypto(), signingAlgorithm: nodeSign, calendar: Date.now, onRequest: () => requests++ },
+    config: { crypto: nodeCrypto(), signingAlgorithm: nodeSign, facts: FACTS, onRequest: () => requests++ },
   });
   load.primeWorkers(workload.workers);
   requests = 0;

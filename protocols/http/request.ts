@@ -1,8 +1,9 @@
 /**
- * The head of an HTTP/1.0 or 1.1 request (RFC 9110 and 9112). Only the fields that frame a request or identify its
- * session are interpreted. Reading the body is left to the caller; Expect, ranges and conditions are left out.
+ * The head of an HTTP/1.0 or 1.1 request (RFC 9110 and 9112). Only the fields that frame a request, identify its
+ * session or make it conditional are looked at. Reading the body is left to the caller.
  */
 import { decodeText, encodeText } from '../bytes.js';
+import { CONDITION_FIELDS, type Conditions } from './conditions.js';
 import {
   alphanumericAnd,
   findColon,
@@ -23,7 +24,7 @@ import {
   trimStart,
   VERSION_BYTES,
 } from './syntax.js';
-import { parseTarget } from './target.js';
+import { parseQuery, parseTarget } from './target.js';
 
 export { MAX_HEAD_BYTES };
 
@@ -32,6 +33,8 @@ export interface Request {
   method: string;
   /** Percent-decoded, with no query and no empty or dot segments. Starts with `/`. */
   path: string;
+  /** With its `?`, and still percent-encoded. */
+  query: string | undefined;
   keepAlive: boolean;
   /** Bytes from `start` to the end of the blank line. */
   headLength: number;
@@ -39,10 +42,13 @@ export interface Request {
   /** Where the first Cookie value lies in the parsed array. The two are equal if there is none. */
   cookieStart: number;
   cookieEnd: number;
+  /** Set if the client may hold its body back until it has an answer. */
+  expectsContinue: true | undefined;
+  conditions: Conditions | undefined;
 }
 
 export interface RequestError {
-  readonly error: 400 | 414 | 431 | 505;
+  readonly error: 400 | 414 | 431 | 501 | 505;
 }
 
 export type ParsedRequest = Request | 'incomplete' | RequestError;
@@ -50,8 +56,13 @@ export type ParsedRequest = Request | 'incomplete' | RequestError;
 const BAD_REQUEST: RequestError = { error: 400 };
 const TARGET_TOO_LONG: RequestError = { error: 414 };
 const HEAD_TOO_LARGE: RequestError = { error: 431 };
+const UNKNOWN_CODING: RequestError = { error: 501 };
 const VERSION_NOT_SUPPORTED: RequestError = { error: 505 };
 
+/** What `parseFields` returns for a body that is chunked, and has another transfer coding too. */
+const CODED = -3;
+
+const HYPHEN = 0x2d;
 const HOST = alphanumericAnd("-._~%!$&'()*+,;=:[]");
 
 /** Parses the head at `start`. More bytes never change an answer other than 'incomplete'. */
@@ -85,20 +96,24 @@ export function parseRequest(bytes: Uint8Array, start: number, end: number): Par
   const request: Request = {
     method,
     path,
+    query: path.length === targetEnd - methodEnd - 1 ? undefined : parseQuery(bytes, methodEnd + 1, targetEnd),
     keepAlive: false,
     headLength: 0,
     bodyLength: 0,
     cookieStart: 0,
     cookieEnd: 0,
+    expectsContinue: undefined,
+    conditions: undefined,
   };
   const headEnd = parseFields(bytes, nextLine(bytes, lineEnd), limit, version > 10, request);
   if (headEnd === INCOMPLETE) return full ? HEAD_TOO_LARGE : 'incomplete';
   if (headEnd === MALFORMED) return BAD_REQUEST;
+  if (headEnd === CODED) return UNKNOWN_CODING;
   request.headLength = headEnd - start;
   return request;
 }
 
-/** Fills in `request` from the field lines. Returns the offset after the blank line, INCOMPLETE or MALFORMED. */
+/** Fills in `request` from the field lines. Returns the offset after the blank line, INCOMPLETE, MALFORMED or CODED. */
 function parseFields(bytes: Uint8Array, start: number, end: number, http11: boolean, request: Request): number {
   let hasHost = false;
   // A second opinion on where the body ends is how requests are smuggled, so it is refused even if it agrees.
@@ -129,15 +144,30 @@ function parseFields(bytes: Uint8Array, start: number, end: number, http11: bool
       if (hasFraming || request.bodyLength === MALFORMED) return MALFORMED;
       hasFraming = true;
     } else if (spellsAnyCase(bytes, at, colon, 'transfer-encoding')) {
-      if (hasFraming || !http11 || !spellsAnyCase(bytes, value, valueEnd, 'chunked')) return MALFORMED;
+      if (hasFraming || !http11) return MALFORMED;
+      if (!spellsAnyCase(bytes, value, valueEnd, 'chunked')) {
+        return /,[ \t]*chunked$/i.test(decodeText(bytes, value, valueEnd)) ? CODED : MALFORMED;
+      }
       request.bodyLength = 'chunked';
       hasFraming = true;
     } else if (request.cookieEnd === 0 && spellsAnyCase(bytes, at, colon, 'cookie')) {
       request.cookieStart = value;
       request.cookieEnd = valueEnd;
+    } else if (spellsAnyCase(bytes, at, colon, 'expect')) {
+      if (http11 && listHas(bytes, value, valueEnd, '100-continue')) request.expectsContinue = true;
+    } else if (bytes[at + 2] === HYPHEN || spellsAnyCase(bytes, at, colon, 'range')) {
+      // Every other condition begins with `If-`, and this spares the usual fields a search.
+      noteCondition(request, decodeText(bytes, at, colon).toLowerCase(), decodeText(bytes, value, valueEnd));
     }
     at = nextLine(bytes, lineEnd);
   }
+}
+
+function noteCondition(request: Request, name: string, value: string): void {
+  const field = CONDITION_FIELDS.find((known) => known === name);
+  if (field === undefined) return;
+  const conditions = (request.conditions ??= {});
+  conditions[field] = conditions[field] === undefined ? value : `${conditions[field]}, ${value}`;
 }
 
 export interface RequestOptions {

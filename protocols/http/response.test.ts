@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { decodeText } from '../bytes.js';
 import { encodeResponseHead, ResponseReader, type ResponseProgress } from './response.js';
 
-const STATUSES = [200, 400, 403, 404, 405, 411, 413, 414, 431, 500, 502, 505];
+const STATUSES = [200, 301, 400, 403, 404, 405, 412, 414, 416, 431, 500, 501, 502, 505];
 
 /** Overwrites each piece after pushing it, as a reused socket buffer would be. */
 function feed(reader: ResponseReader, bytes: Uint8Array, step: number): ResponseProgress {

@@ -1,8 +1,9 @@
 /**
  * Response heads with the fields, order and sizes of Apache 2.4 and nginx 1.22, and a reader for simulated clients.
- * Dates are fixed, everything is text/html, and every body has a Content-Length: nothing is chunked or interim.
+ * Every body has a Content-Length: nothing is chunked or interim.
  */
 import { concat, copy, encodeText, startsWith } from '../bytes.js';
+import { formatDate, type Version } from './conditions.js';
 import { statusText } from './status.js';
 import {
   findColon,
@@ -23,33 +24,48 @@ import {
 
 export type Software = 'apache' | 'nginx';
 
-const DATE = 'Date: Wed, 02 Nov 2016 12:00:00 GMT';
-const LAST_MODIFIED = 'Last-Modified: Tue, 01 Nov 2016 12:00:00 GMT';
-/** The same instant, in the Unix time that both servers put in an ETag. */
-const MODIFIED_SECONDS = 1_478_001_600;
+/** A simulation has no calendar. Its responses are all sent at one instant, a day after its files were written. */
+const FIXED_MODIFIED = 1_478_001_600_000;
+const FIXED_DATE = FIXED_MODIFIED + 24 * 3600 * 1000;
 
-function apacheFields(isFile: boolean, length: number, keepAlive: boolean): string[] {
-  const etag = `ETag: "${length.toString(16)}-${(MODIFIED_SECONDS * 1e6).toString(16)}"`;
-  return [
-    DATE,
-    'Server: Apache/2.4.18 (lwclab)',
-    ...(isFile ? [LAST_MODIFIED, etag, 'Accept-Ranges: bytes'] : []),
-    `Content-Length: ${String(length)}`,
-    ...(keepAlive ? ['Keep-Alive: timeout=5, max=1000', 'Connection: Keep-Alive'] : ['Connection: close']),
-    'Content-Type: text/html',
-  ];
+/** How a head differs from a simulation's usual one, which is of an HTML file if its status is 200. */
+export interface HeadDetails {
+  /** Unix time in milliseconds. */
+  readonly date?: number | undefined;
+  readonly type?: string | undefined;
+  /** Given if the response is of a file. */
+  readonly version?: Version | undefined;
+  /** Further field lines. */
+  readonly fields?: readonly string[] | undefined;
 }
 
-function nginxFields(isFile: boolean, length: number, keepAlive: boolean): string[] {
-  const etag = `ETag: "${MODIFIED_SECONDS.toString(16)}-${length.toString(16)}"`;
-  const connection = keepAlive ? 'Connection: keep-alive' : 'Connection: close';
-  return [
-    'Server: nginx/1.22.1',
-    DATE,
-    'Content-Type: text/html',
-    `Content-Length: ${String(length)}`,
-    ...(isFile ? [LAST_MODIFIED, connection, etag, 'Accept-Ranges: bytes'] : [connection]),
-  ];
+/** Each server makes its entity tags from a file's size and time, in a way of its own. */
+export function versionOf(software: Software, size: number, modified = FIXED_MODIFIED): Version {
+  const parts = software === 'apache' ? [size, modified * 1000] : [Math.floor(modified / 1000), size];
+  return { size, modified, etag: `"${parts.map((part) => part.toString(16)).join('-')}"` };
+}
+
+function encodeHead(
+  software: Software,
+  status: number,
+  contentLength: number,
+  keepAlive: boolean,
+  { date = FIXED_DATE, type = 'text/html', version, fields = [] }: HeadDetails,
+): Uint8Array {
+  const sent = `Date: ${formatDate(date)}`;
+  const contentType = status !== 304 && `Content-Type: ${type}`;
+  const length = status !== 304 && `Content-Length: ${String(contentLength)}`;
+  const modified = version && `Last-Modified: ${formatDate(Math.min(date, version.modified))}`;
+  const tagged = version ? [`ETag: ${version.etag}`, 'Accept-Ranges: bytes'] : [];
+  const kept =
+    software === 'apache' ? ['Keep-Alive: timeout=5, max=1000', 'Connection: Keep-Alive'] : ['Connection: keep-alive'];
+  const connection = keepAlive ? kept : ['Connection: close'];
+  const usual =
+    software === 'apache'
+      ? [sent, 'Server: Apache/2.4.18 (lwclab)', modified, ...tagged, length, ...connection, contentType]
+      : ['Server: nginx/1.22.1', sent, contentType, length, modified, ...connection, ...tagged];
+  const lines = [`HTTP/1.1 ${statusText(status)}`, ...usual, status === 405 && 'Allow: GET, HEAD', ...fields];
+  return encodeText(`${lines.filter(Boolean).join('\r\n')}\r\n\r\n`);
 }
 
 const MEMO_ENTRIES = 256;
@@ -61,13 +77,14 @@ export function encodeResponseHead(
   status: number,
   contentLength: number,
   keepAlive: boolean,
+  details?: HeadDetails,
 ): Uint8Array {
+  if (details) return encodeHead(software, status, contentLength, keepAlive, details);
   const key = (contentLength * 1000 + status) * 4 + (software === 'apache' ? 2 : 0) + (keepAlive ? 1 : 0);
   let head = memo.get(key);
   if (head === undefined) {
-    const fields = (software === 'apache' ? apacheFields : nginxFields)(status === 200, contentLength, keepAlive);
-    if (status === 405) fields.push('Allow: GET, HEAD');
-    head = encodeText(`HTTP/1.1 ${statusText(status)}\r\n${fields.join('\r\n')}\r\n\r\n`);
+    const version = status === 200 ? versionOf(software, contentLength) : undefined;
+    head = encodeHead(software, status, contentLength, keepAlive, { version });
     if (memo.size === MEMO_ENTRIES) memo.clear();
     if (Number.isSafeInteger(key)) memo.set(key, head);
   }

@@ -1,5 +1,5 @@
 /**
- * Turns a request target (RFC 9112 section 3.2) into the path that it names. The query and the authority are dropped,
+ * Turns a request target (RFC 9112 section 3.2) into the path that it names. The authority is dropped,
  * since the servers have one site. Paths are UTF-8, and only `/` separates their segments.
  */
 import { decodeText } from '../bytes.js';
@@ -23,6 +23,16 @@ export function parseTarget(bytes: Uint8Array, start: number, end: number): stri
   // Decoding comes first, so that %2e%2e%2f cannot carry a dot segment past the check.
   const path = percentDecode(local.replace(/[?#].*/s, ''));
   return path === undefined || path.includes('\0') ? undefined : resolveDotSegments(path);
+}
+
+/** The query with its `?`, in printable ASCII, if the target has one. */
+export function parseQuery(bytes: Uint8Array, start: number, end: number): string | undefined {
+  return /^[^?#]*(\?[^#]*)/.exec(decodeText(bytes, start, end))?.[1]!.replace(/[^!-~]+/g, encodeURIComponent);
+}
+
+/** The target that `parseTarget` turns into `path`. */
+export function encodePath(path: string): string {
+  return encodeURI(path).replace(/[?#]/g, encodeURIComponent);
 }
 
 function percentDecode(path: string): string | undefined {

@@ -6,7 +6,8 @@ import { MAX_PLAINTEXT_BYTES, MAX_RECORD_BYTES } from '../../protocols/tls/recor
 export const SCRATCH_BYTES = MAX_PLAINTEXT_BYTES;
 
 export const RESPONSE_HEAD = 0;
-export const MASTER_SECRET = 960;
+export const RESPONSE_HEAD_BYTES = 960;
+export const MASTER_SECRET = RESPONSE_HEAD + RESPONSE_HEAD_BYTES;
 export const REQUEST = 1024;
 export const SCRATCH = REQUEST + MAX_HEAD_BYTES;
 export const RECORDS_IN = SCRATCH + SCRATCH_BYTES;

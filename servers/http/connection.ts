@@ -1,5 +1,6 @@
 import { type Address, failed, type Fd, type Program, type Span, type Syscalls } from '../../kernel-sim/kernel/api.js';
 import type { Wait } from '../patterns/event-loop.js';
+import type { SiteFacts } from '../site.js';
 import type { Guards } from '../worker.js';
 
 /** How a session waits when it has a thread to itself. */
@@ -16,6 +17,7 @@ export interface SessionResources {
   readonly wait: Wait;
   /** Whether to wait after a short read, as an event loop does, and not first try a read that would block. */
   readonly waitsWhenDrained: boolean;
+  readonly facts?: SiteFacts;
 }
 
 /** A byte stream to a client. A send gives false, and a receive 0, once the client is gone. */
@@ -23,8 +25,8 @@ export interface Connection {
   readonly resources: SessionResources;
   receive(address: Address, length: number): Program<number>;
   send(spans: readonly Span[]): Program<boolean>;
-  /** Sends `head` and then the first `size` bytes of a newly opened file. */
-  sendFile(head: Span, file: Fd, size: number): Program<boolean>;
+  /** Sends `head` and then `size` bytes of a newly opened file, from `start`. */
+  sendFile(head: Span, file: Fd, start: number, size: number): Program<boolean>;
   /** Says goodbye, if the protocol has a way. */
   finish?(): Program<unknown>;
 }
@@ -57,11 +59,11 @@ export class PlainConnection implements Connection {
     }
   }
 
-  *sendFile(head: Span, file: Fd, size: number): Program<boolean> {
+  *sendFile(head: Span, file: Fd, start: number, size: number): Program<boolean> {
     const { sys, socket, wait } = this.resources;
     if (!(yield* this.send([head]))) return false;
     for (let sent = 0; sent < size;) {
-      const count = yield* sys.sendfile(socket, file, sent, size - sent);
+      const count = yield* sys.sendfile(socket, file, start + sent, size - sent);
       if (!failed(count) && count > 0) sent += count;
       else if (count !== 'EAGAIN') return false;
       if (sent < size) yield* wait(sys, socket, 'write');

@@ -1,15 +1,20 @@
 import { failed, must, type Program, type Span } from '../../kernel-sim/kernel/api.js';
 import { encodeFastCgiRequest, type FastCgiResponse, FastCgiResponseReader } from '../../protocols/fastcgi.js';
 import type { Request } from '../../protocols/http/request.js';
+import { checkedCalls } from '../patterns/file-calls.js';
+import { SITE_POLICY } from '../site.js';
 import { SCRATCH, SCRATCH_BYTES } from './buffers.js';
 import { type Connection, PlainConnection } from './connection.js';
 import { type Responder, writeHead } from './handler.js';
-import { documentPath } from './static-files.js';
+import { documentPath, sendOpenFile } from './static-files.js';
+
+/** The pool may be under a monitor that this server is not, and must not get around it by a redirect. */
+const REDIRECTED_FILES = checkedCalls(SITE_POLICY);
 
 /** Passes each request to a FastCGI pool over a new local connection, as nginx does by default. */
 export function fastCgiProxy(pool: string): Responder {
   return function* (connection, request) {
-    const { sys } = connection.resources;
+    const { sys, facts } = connection.resources;
     const socket = yield* sys.connect(pool);
     if (failed(socket)) return 502;
     yield* sys.setNonBlocking(socket);
@@ -17,8 +22,10 @@ export function fastCgiProxy(pool: string): Responder {
     yield* sys.close(socket);
     if (response?.status !== 200) return response?.status ?? 502;
 
-    const { body } = response;
-    const head = yield* writeHead(connection, 'nginx', 200, body.length, request.keepAlive);
+    const { body, redirect } = response;
+    if (redirect) return yield* sendOpenFile(connection, { ...request, path: redirect }, REDIRECTED_FILES);
+    const details = facts && { type: facts.mediaType(documentPath(request)) };
+    const head = yield* writeHead(connection, 'nginx', 200, body.length, request.keepAlive, details);
     return yield* sendBytes(connection, request.method === 'HEAD' ? body.subarray(0, 0) : body, [head]);
   };
 }

@@ -2,16 +2,18 @@
 import { must, type Program, type Span } from '../../kernel-sim/kernel/api.js';
 import type { Work } from '../../kernel-sim/machine/profile.js';
 import { MAX_HEAD_BYTES, type ParsedRequest, parseRequest, type Request } from '../../protocols/http/request.js';
-import { encodeResponseHead, type Software } from '../../protocols/http/response.js';
+import { encodeResponseHead, type HeadDetails, type Software } from '../../protocols/http/response.js';
+import { encodePath } from '../../protocols/http/target.js';
 import { TlsServer } from '../../protocols/tls/server.js';
 import { plantedResponder } from '../faults/plant.js';
 import type { Image } from '../image.js';
 import type { ServerConfig } from '../site.js';
-import { REQUEST, RESPONSE_HEAD } from './buffers.js';
+import { REQUEST, RESPONSE_HEAD, RESPONSE_HEAD_BYTES, SCRATCH } from './buffers.js';
 import { type Connection, PlainConnection, type SessionResources } from './connection.js';
+import { linger, skipBody } from './request-body.js';
 import { TlsConnection } from './tls-connection.js';
 
-/** Sends a response and returns whether that worked, or sends nothing and returns the status of an error. */
+/** Sends a response and returns whether that worked, or sends nothing and returns a status that has no body. */
 export type Responder = (connection: Connection, request: Request) => Program<boolean | number>;
 
 /** How one server differs from another in answering. */
@@ -29,6 +31,7 @@ export function* serveHttp(
   image: Image,
   config: ServerConfig,
 ): Program {
+  if (config.facts) resources = { ...resources, facts: config.facts };
   const { sys, buffers } = resources;
   const connection: Connection = image.tls
     ? new TlsConnection(resources, new TlsServer(config.crypto, image.tls.certificate))
@@ -50,36 +53,31 @@ export function* serveHttp(
     for (const work of personality.work) yield* sys.compute(work);
 
     // Where a request that cannot be framed ends is unknown, so its connection cannot go on.
-    if (request.error !== undefined || request.bodyLength === 'chunked') {
-      yield* sendError(connection, personality.software, request.error ?? 411, false);
-      break;
+    if (request.error !== undefined) return yield* refuse(connection, personality.software, request.error);
+    let rest: Uint8Array | undefined;
+    let mayHaveMore = false;
+    if (request.expectsContinue && request.bodyLength !== 0) {
+      // The answer never depends on the body, so the client is spared sending it. It may send it all the same.
+      request.keepAlive = false;
+      mayHaveMore = true;
+    } else if (request.bodyLength !== 0 || filled > request.headLength) {
+      const skipped = yield* skipBody(connection, request, filled);
+      if (skipped === 'closed') return;
+      if (skipped === 'malformed') return yield* refuse(connection, personality.software, 400);
+      rest = skipped;
+      mayHaveMore = rest.length > 0;
     }
-    const isRead = request.method === 'GET' || request.method === 'HEAD';
-    const outcome = isRead ? yield* respond(connection, request) : 405;
-    const sent =
-      typeof outcome === 'number'
-        ? yield* sendError(connection, personality.software, outcome, request.keepAlive)
-        : outcome;
-    open = sent && request.keepAlive;
 
-    const length = request.headLength + request.bodyLength;
-    if (open && length !== filled) open = yield* discard(connection, length, filled);
-    filled = Math.max(0, filled - length);
+    const isRead = request.method === 'GET' || request.method === 'HEAD';
+    const outcome = isRead ? yield* personality.respond(connection, request) : 405;
+    const sent =
+      typeof outcome === 'number' ? yield* sendStatus(connection, personality.software, outcome, request) : outcome;
+    open = sent && request.keepAlive;
+    if (!open && mayHaveMore) return yield* closeGently(connection);
+    filled = rest ? rest.length : 0;
+    if (filled > 0) yield* sys.store(input, rest!);
   }
   if (connection.finish) yield* connection.finish();
-}
-
-/** Drops the first `length` bytes of the stream, of which `filled` are in the buffer, and moves the rest to its front. */
-function* discard(connection: Connection, length: number, filled: number): Program<boolean> {
-  const { sys, buffers } = connection.resources;
-  const input = buffers + REQUEST;
-  if (filled > length) yield* sys.store(input, must(yield* sys.load(input + length, filled - length)));
-  for (let left = length - filled; left > 0;) {
-    const count = yield* connection.receive(input, Math.min(left, MAX_HEAD_BYTES));
-    if (count === 0) return false;
-    left -= count;
-  }
-  return true;
 }
 
 /** Puts a response's head in the connection's buffer, and returns where it is. */
@@ -89,13 +87,39 @@ export function* writeHead(
   status: number,
   length: number,
   keepAlive: boolean,
+  details?: HeadDetails,
 ): Program<Span> {
-  const { sys, buffers } = connection.resources;
-  const head = encodeResponseHead(software, status, length, keepAlive);
-  yield* sys.store(buffers + RESPONSE_HEAD, head);
-  return { address: buffers + RESPONSE_HEAD, length: head.length };
+  const { sys, buffers, facts } = connection.resources;
+  const head = encodeResponseHead(
+    software,
+    status,
+    length,
+    keepAlive,
+    facts ? { ...details, date: facts.now() } : details,
+  );
+  // Only a redirect can be too long for its place, and that has no body to need the scratch buffer.
+  const address = buffers + (head.length <= RESPONSE_HEAD_BYTES ? RESPONSE_HEAD : SCRATCH);
+  yield* sys.store(address, head);
+  return { address, length: head.length };
 }
 
-function* sendError(connection: Connection, software: Software, status: number, keepAlive: boolean): Program<boolean> {
-  return yield* connection.send([yield* writeHead(connection, software, status, 0, keepAlive)]);
+/** Answers with no body. A 301 leads from a directory's name to the directory. */
+function* sendStatus(connection: Connection, software: Software, status: number, request: Request): Program<boolean> {
+  let details: HeadDetails | undefined;
+  if (status === 301) {
+    const location = `${encodePath(request.path)}/${request.query ?? ''}`;
+    if (location.length > MAX_HEAD_BYTES) status = 414;
+    else details = { fields: [`Location: ${location}`] };
+  }
+  return yield* connection.send([yield* writeHead(connection, software, status, 0, request.keepAlive, details)]);
+}
+
+function* refuse(connection: Connection, software: Software, status: number): Program {
+  yield* connection.send([yield* writeHead(connection, software, status, 0, false)]);
+  yield* closeGently(connection);
+}
+
+function* closeGently(connection: Connection): Program {
+  if (connection.finish) yield* connection.finish();
+  yield* linger(connection.resources);
 }

@@ -64,8 +64,9 @@ export class TlsConnection implements Connection {
   }
 
   /** A file has to pass through memory to be sealed. The head shares a record with its start. */
-  *sendFile(head: Span, file: Fd, size: number): Program<boolean> {
+  *sendFile(head: Span, file: Fd, start: number, size: number): Program<boolean> {
     const { sys, buffers } = this.resources;
+    if (start > 0) yield* sys.seek(file, start);
     let before = [head];
     do {
       const count = yield* sys.read(file, buffers + SCRATCH, Math.min(size, SCRATCH_BYTES - (before[0]?.length ?? 0)));
