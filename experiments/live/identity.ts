@@ -1,6 +1,6 @@
 /** The certificate and private key of a live HTTPS server: made on the spot, or read from the user's files. */
 import { createPrivateKey, generateKeyPair, type KeyObject, randomBytes, X509Certificate } from 'node:crypto';
-import { readFileSync, statSync } from 'node:fs';
+import { readFileSync, statSync, writeFileSync } from 'node:fs';
 import { isIP } from 'node:net';
 import { promisify } from 'node:util';
 import { InputError, reasonOf } from '../input/input-error.js';
@@ -14,6 +14,7 @@ export interface Identity {
 /** The profile, and not the size of the real key, decides what a signature costs. A small one is quick to make. */
 const KEY_BITS = 2048;
 const DAY_MS = 24 * 3600 * 1000;
+const COMMON_NAME = 'lwclab';
 const VALID_DAYS = 365;
 const MAX_FILE_BYTES = 2 ** 20;
 /** The server's first flight has to fit in a connection's record buffer. */
@@ -35,7 +36,7 @@ export async function selfSignedIdentity(host: string): Promise<Identity> {
   certificate.serialNumber = `01${randomBytes(15).toString('hex')}`;
   certificate.validity.notBefore = new Date(Date.now() - DAY_MS);
   certificate.validity.notAfter = new Date(Date.now() + VALID_DAYS * DAY_MS);
-  certificate.setSubject([{ name: 'commonName', value: 'lwclab' }]);
+  certificate.setSubject([{ name: 'commonName', value: COMMON_NAME }]);
   certificate.setIssuer(certificate.subject.attributes);
   const altNames = [...new Set(['localhost', '127.0.0.1', '::1', host.replace(/%.*/, '')])].map((name) =>
     isIP(name) ? { type: 7, ip: name } : { type: 2, value: name },
@@ -108,4 +109,17 @@ export function readIdentity(certificateFile: string, keyFile: string, warn: (me
     warn(`${certificateFile} holds a chain. Only its first certificate is sent, so clients must know the others.`);
   }
   return { certificate: certificate.raw, privateKey: pkcs1(key) };
+}
+
+/** Replaces only a certificate that lwclab made, since the flag is easily taken for `--cert`. */
+export function saveCertificate(file: string, pem: string): void {
+  try {
+    if (statSync(file, { throwIfNoEntry: false })?.size) {
+      const subject = attempt(() => new X509Certificate(readPemOrDer(file)).subject);
+      if (subject !== `CN=${COMMON_NAME}`) throw new Error('it exists, and is no certificate that lwclab made');
+    }
+    writeFileSync(file, pem);
+  } catch (error) {
+    throw new InputError(`cannot save the certificate as ${file}: ${reasonOf(error)}. Name another file.`);
+  }
 }

@@ -53,6 +53,11 @@ function busySince(since: Sample, { busy }: Sample, unit: Nanoseconds, most = In
   };
 }
 
+function countDescriptors({ processes }: Kernel): number {
+  const tables = new Set([...processes.values()].flatMap(({ contexts }) => [...contexts].map(({ files }) => files)));
+  return [...tables].reduce((sum, { size }) => sum + size, 0);
+}
+
 export class Meter {
   private readonly start: Sample;
   private readonly before: { switches: number; faults: number; traps: number };
@@ -74,7 +79,7 @@ export class Meter {
     const { kernel, bridge, start, before } = this;
     const sample = this.sample();
     const [older] = this.recent;
-    const { contexts, processes, pages, openFiles } = census(kernel);
+    const { contexts, processes, pages } = census(kernel);
     return {
       requests,
       connections: bridge.counts.accepted,
@@ -87,7 +92,7 @@ export class Meter {
       contexts,
       processes,
       pages,
-      descriptors: openFiles,
+      descriptors: countDescriptors(kernel),
       simulatedSeconds: (sample.now - start.now) / SECOND,
       busySeconds: busySince(start, sample, SECOND),
       utilization: busySince(older, sample, sample.now - older.now, 1),
