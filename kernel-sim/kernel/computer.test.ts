@@ -49,6 +49,8 @@ describe('the library', () => {
 
   test('boot names a setting that is unknown or out of range', () => {
     expect(() => boot({ costs: { lwcSwich: 1 } as never })).toThrow('unknown setting costs.lwcSwich');
+    expect(() => boot({ cores: 2 } as never)).toThrow('unknown option "cores"');
+    expect(() => boot({ seed: NaN })).toThrow('seed must be a whole number');
     expect(() => boot({ costs: { lwcSwitch: -1 } })).toThrow('costs.lwcSwitch must be');
     expect(() => boot({ machine: { cores: 1.5 } })).toThrow('machine.cores must be whole');
   });

@@ -36,7 +36,11 @@ export interface Computer {
   halt(): void;
 }
 
-export function bootKernel({ machine = {}, costs = {}, files = {}, seed = 1 }: BootOptions = {}): Kernel {
+export function bootKernel(options: BootOptions = {}): Kernel {
+  const { machine = {}, costs = {}, files = {}, seed = 1, ...others } = options;
+  const [unknown] = Object.keys(others);
+  if (unknown) throw new SimulationError(`unknown option "${unknown}". boot takes machine, costs, files and seed`);
+  if (!Number.isInteger(seed)) throw new SimulationError(`seed must be a whole number, not ${String(seed)}`);
   const hardware = { ...PAPER_HARDWARE, ...machine };
   checkNumbers('machine', machine, (name) =>
     name in PAPER_HARDWARE ? [name === 'cores' || name === 'link' ? 1 : 0, Infinity] : undefined,

@@ -2,7 +2,7 @@
 import { type Errno, failed, type Program, type SyscallName, type Syscalls } from '../../kernel-sim/kernel/api.js';
 
 export interface Policy {
-  /** Files may be opened in and below these directories, given with no links, dots or last slash. */
+  /** Files may be opened in and below these directories, given with no links or dots. */
   readonly directories: readonly string[];
   /** Whether `read` and `write` go through the monitor too. */
   readonly watchesTransfers: boolean;
@@ -28,5 +28,5 @@ export function* checkPath(sys: Syscalls, policy: Policy, path: unknown): Progra
 }
 
 function isInside({ directories }: Policy, path: string): boolean {
-  return directories.some((top) => path.startsWith(top) && (path.length === top.length || path[top.length] === '/'));
+  return directories.some((top) => `${path}/`.startsWith(top.endsWith('/') ? top : `${top}/`));
 }

@@ -99,6 +99,19 @@ describe('lwOverlay', () => {
     expect(result).toBe('ENOTCAPABLE');
   });
 
+  kernelTest('an overlaid descriptor for a third context comes with its rights', function* (sys) {
+    const third = must(yield* sys.lwCreate([], puppet));
+    const result = yield* inChild(
+      sys,
+      [unmap(descriptors(third)), mayAccess(descriptors(third))],
+      function* (own, { parent }) {
+        must(yield* own.lwOverlay(parent, [copy(descriptors(third))]));
+        return [yield* own.lwOverlay(third, [copy(ALL_MEMORY)])];
+      },
+    );
+    expect(result).toEqual([undefined]);
+  });
+
   kernelTest('an overlay with one bad spec does nothing at all', function* (sys, kernel) {
     const child = must(yield* sys.lwCreate([], puppet));
     const page = yield* pageWith(sys, 'mine');

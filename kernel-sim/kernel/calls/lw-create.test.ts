@@ -162,6 +162,21 @@ describe('lwCreate', () => {
     expect(results).toEqual([undefined, 'ENOTCAPABLE']);
   });
 
+  kernelTest(
+    'a child that copies no descriptor for its parent is given one, at the lowest free number',
+    function* (sys) {
+      const kept = must(yield* sys.semaphore());
+      const seen = yield* inChild(
+        sys,
+        [unmap(descriptors(ROOT_CONTEXT)), mayAccess(CREDENTIALS)],
+        function* (own, { parent }) {
+          return [parent, yield* own.lwOverlay(parent, [copy(CREDENTIALS)]), yield* own.semPost(kept)];
+        },
+      );
+      expect(seen).toEqual([0, undefined, undefined]);
+    },
+  );
+
   kernelTest('a child without the descriptor for a context cannot reach it', function* (sys) {
     const sibling = must(yield* sys.lwCreate([], puppet));
     const results = yield* inChild(sys, onlyDescriptors(), function* (own) {

@@ -1,5 +1,6 @@
 import { describe, expect } from 'vitest';
 import {
+  copy,
   CREDENTIALS,
   descriptors,
   type Entry,
@@ -21,6 +22,7 @@ import {
   MS,
   pageWith,
   puppet,
+  put,
   receive,
   refuses,
   textAt,
@@ -175,6 +177,25 @@ describe('sandbox', () => {
     },
     { files },
   );
+
+  kernelTest('a trap copies the arguments, and the parent can overlay the memory that they name', function* (sys) {
+    const page = yield* pageWith(sys, 'parent');
+    const spans = [{ address: page, length: 5 }];
+    const child = must(
+      yield* sys.lwCreate(
+        [],
+        function* (own) {
+          yield* put(own, page, 'child');
+          yield* own.writev(9, spans);
+        },
+        { forbid: ['writev'], trap: true },
+      ),
+    );
+    const { trap } = must(yield* sys.lwSwitch(child));
+    spans[0]!.length = 99;
+    must(yield* sys.lwOverlay(child, [copy(memory(page, PAGE_BYTES))]));
+    expect([trap?.args, yield* textAt(sys, page)]).toEqual([[9, [{ address: page, length: 5 }]], 'child']);
+  });
 
   kernelTest('only the kernel can mark an arrival as a trap', function* (sys) {
     const forged = { trap: { name: 'open', args: ['/private'] } };

@@ -20,6 +20,7 @@ export interface UserContext {
 
 export function sigaction({ context }: Caller, signal: Signal, action: SignalAction): Errno | undefined {
   if (!SIGNALS.includes(signal) || signal === 'SIGKILL') return 'EINVAL';
+  if (typeof action !== 'function' && action !== 'ignore' && action !== 'default') return 'EINVAL';
   context.signalActions = { ...context.signalActions, [signal]: action };
   return undefined;
 }

@@ -58,6 +58,29 @@ describe('processes and threads', () => {
     expect([yield* textAt(sys, page), yield* sys.kevent(fd, 1, 0)]).toEqual(['new', 'EBADF']);
   });
 
+  test('a process ends when its first thread returns, and not when another does', () => {
+    const result = run(function* (sys) {
+      yield* sys.spawn(function* (own) {
+        yield* own.sleep(Infinity);
+      });
+      return yield* (yield* inThread(sys, function* () {
+        return 'joined';
+      }))();
+    });
+    expect(result).toMatchObject({ value: 'joined', status: { code: 0 } });
+  });
+
+  test('a subroutine gives the result of yield* and takes the same time', () => {
+    const nap: Entry<string> = function* (sys) {
+      yield* sys.sleep(MS);
+      return 'rested';
+    };
+    const called = run(function* (sys) {
+      return yield* sys.subroutine(nap(sys));
+    });
+    expect([called.value, called]).toEqual(['rested', run(nap)]);
+  });
+
   kernelTest('only the superuser may change credentials', function* (sys, kernel) {
     yield* refuses(
       kernel,

@@ -150,6 +150,7 @@ describe('signals', () => {
       kernel,
       'EINVAL',
       () => sys.sigaction('SIGKILL', 'ignore'),
+      () => sys.sigaction('SIGHUP', 'ignored' as never),
       () => sys.kill(1, 'SIGNONE' as never),
       () => sys.raise('SIGHUP' as never),
     );
