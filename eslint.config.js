@@ -47,7 +47,7 @@ export default defineConfig(
   { files: SIMULATION, rules: { 'lwclab/no-paper-results': 'error' } },
   {
     files: SIMULATION,
-    ignores: [TESTS, 'kernel-sim/host/**'],
+    ignores: [TESTS, 'kernel-sim/host/**', 'loadgen/live/**'],
     rules: {
       'no-restricted-globals': ['error', ...CLOCKS.map((name) => ({ name, message }))],
       'no-restricted-properties': [

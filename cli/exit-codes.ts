@@ -8,6 +8,7 @@ export const INTERRUPTED = 130;
 const EXPECTED = new Map([
   ['InputError', BAD_INPUT],
   ['SimulationError', FAILED],
+  ['MeasurementError', FAILED],
   ['OutputError', FAILED],
 ]);
 

@@ -1,7 +1,7 @@
-/** What `run` and `reproduce` share: their flags, and the way from experiments to results. */
+/** What `run`, `reproduce` and `load` share: their flags, and the way from experiments to results. */
 import { availableParallelism } from 'node:os';
 import type { Command } from 'commander';
-import type { Experiment } from '../experiments/definition/experiment.js';
+import { idleSettings, type Experiment } from '../experiments/definition/experiment.js';
 import {
   applyOverrides,
   applyProfile,
@@ -9,11 +9,14 @@ import {
   usesSharedSetting,
 } from '../experiments/definition/overrides.js';
 import { whole } from '../experiments/input/value-types.js';
+import { measurePoint } from '../experiments/live/measure-point.js';
 import { readProfile } from '../experiments/profile-file.js';
 import type { Result } from '../experiments/result/result.js';
 import { warningsOf } from '../experiments/result/warnings.js';
-import { Pool } from '../experiments/sweep/pool.js';
-import { countRuns, planSweep, runSweeps, type Sweep } from '../experiments/sweep/run-sweeps.js';
+import { isMeasured } from '../experiments/sweep/points.js';
+import { Pool, type Runner } from '../experiments/sweep/pool.js';
+import { countRuns, planSweep, runSweeps, type Measurer, type Sweep } from '../experiments/sweep/run-sweeps.js';
+import type { RequestExtras } from '../loadgen/live/plan.js';
 import { counted } from '../report/numbers.js';
 import { startProgress } from './progress.js';
 import { settingsHelp } from './settings-help.js';
@@ -65,18 +68,29 @@ export function plan(experiments: readonly Experiment[], flags: SweepFlags): Pla
     if (changed.some((experiment) => usesSharedSetting(experiment, key))) continue;
     warn(`${where} changes nothing: every series sets its own ${key}, or this kind of benchmark has none.`);
   }
+  changed.flatMap(idleSettings).forEach(warn);
   return { sweeps, jobs };
 }
 
-export async function carryOut({ sweeps, jobs }: Plan): Promise<Result[]> {
-  const runs = countRuns(sweeps);
-  const pool = new Pool(Math.min(jobs, runs));
-  const points = sweeps.flatMap((sweep) => sweep.points).length;
-  console.error(`Simulating ${counted(points, 'point')}: ${counted(runs, 'run')} on ${counted(pool.size, 'thread')}.`);
-  const progress = startProgress(runs);
-  const results = await runSweeps(sweeps, pool, progress.update).finally(() => {
+function sizeOf(sweeps: readonly Sweep[], measured: boolean): { runs: number; text: string } {
+  const part = sweeps.map((sweep) => ({ ...sweep, points: sweep.points.filter((it) => isMeasured(it) === measured) }));
+  const runs = countRuns(part);
+  return { runs, text: `${counted(part.flatMap((sweep) => sweep.points).length, 'point')}: ${counted(runs, 'run')}` };
+}
+
+export async function carryOut({ sweeps, jobs }: Plan, extras?: RequestExtras): Promise<Result[]> {
+  const [measured, simulated] = [sizeOf(sweeps, true), sizeOf(sweeps, false)];
+  const size = Math.max(1, Math.min(jobs, simulated.runs));
+  if (measured.runs > 0) console.error(`Measuring ${measured.text} of real load.`);
+  if (simulated.runs > 0) console.error(`Simulating ${simulated.text} on ${counted(size, 'thread')}.`);
+  // The threads start only when they are needed, so that their start disturbs no measurement.
+  let pool: Pool | undefined;
+  const runner: Runner = { size, run: (...job) => (pool ??= new Pool(size)).run(...job) };
+  const measurer: Measurer = (point, seed) => measurePoint(point, seed, extras);
+  const progress = startProgress(countRuns(sweeps));
+  const results = await runSweeps(sweeps, runner, progress.update, measurer).finally(() => {
     progress.stop();
-    return pool.close();
+    return pool?.close();
   });
   results.flatMap(warningsOf).forEach(warn);
   return results;

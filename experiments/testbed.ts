@@ -4,6 +4,7 @@ import { bootKernel } from '../kernel-sim/kernel/computer.js';
 import type { Kernel } from '../kernel-sim/kernel/kernel.js';
 import type { Costs } from '../kernel-sim/machine/profile.js';
 import { ClosedLoop, documentUrl } from '../loadgen/closed-loop.js';
+import { OpenLoop } from '../loadgen/open-loop.js';
 import { nullCrypto, nullIdentity, nullSign } from '../protocols/tls/null-crypto.js';
 import { SERVER_PROGRAMS } from '../servers/programs.js';
 import { CERTIFICATE_FILE, DOCUMENT_ROOT, KEY_FILE, type ServerConfig, sourceFile } from '../servers/site.js';
@@ -58,6 +59,8 @@ export function buildTestbed(workload: LoadWorkload, costs: Costs, seed: number,
     yield* SERVER_PROGRAMS[workload.server](sys, config);
   });
   simulation.run();
-  const load = new ClosedLoop(machine, { ...workload, port, crypto: isHttps ? config.crypto : undefined });
+  const options = { ...workload, port, crypto: isHttps ? config.crypto : undefined };
+  const { rate, arrivals = 'poisson' } = workload;
+  const load = rate === undefined ? new ClosedLoop(machine, options) : new OpenLoop(machine, options, rate, arrivals);
   return { kernel, config, load };
 }

@@ -1,9 +1,10 @@
 /** What one simulated run is given, and what it gives back. Times are nanoseconds and sizes are bytes. */
 import type { Hardware } from '../kernel-sim/machine/hardware.js';
+import type { ArrivalPattern } from '../loadgen/arrivals.js';
 import type { LatencyRecord } from '../loadgen/latency.js';
 import type { MonitorKind, ServerOptions } from '../servers/options.js';
 
-/** A server under load from closed-loop clients. */
+/** A server under simulated load. */
 export interface LoadWorkload extends ServerOptions {
   readonly benchmark?: undefined;
   readonly machine: Hardware;
@@ -13,6 +14,9 @@ export interface LoadWorkload extends ServerOptions {
   /** Requests per connection; may be Infinity. */
   readonly sessionLength: number;
   readonly think: number;
+  /** Requests per second. With it the load is open-loop, and the clients are a pool of connections. */
+  readonly rate?: number;
+  readonly arrivals?: ArrivalPattern;
   readonly document: number;
   readonly documents: number;
   /** Measure exactly this many responses, or for this long, whichever ends first. With neither, stop at `precision`. */
@@ -57,6 +61,8 @@ export interface LoadRun {
   readonly errors: { refused: number; reset: number; timedOut: number; badResponse: number };
   /** Clients that never got a response, because no worker was free for them. */
   readonly starvedClients: number;
+  /** Open loop only: requests that were due but unsent at the end. */
+  readonly backlog?: number;
   readonly latency: LatencyRecord;
   /** Shares of the window, 0 to 1. `cpu` is over all cores and includes the interrupt thread. */
   readonly utilization: {

@@ -45,9 +45,14 @@ export class Client implements Actor, TcpUser {
   ) {}
 
   wake(): void {
+    this.request(this.driver.simulation.now);
+  }
+
+  /** Latency counts from `due`. */
+  request(due: Nanoseconds): void {
     const { driver } = this;
     this.busy = true;
-    this.startedAt = driver.simulation.now;
+    this.startedAt = due;
     if (this.endpoint) this.sendRequest();
     else this.endpoint = driver.network.connect(driver.port, this);
   }

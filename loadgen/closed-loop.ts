@@ -88,6 +88,11 @@ export class ClosedLoop implements Driver {
     return this.clients.filter((client) => !client.everAnswered).length;
   }
 
+  /** Requests that are due and have found no free client. A closed loop has no such thing. */
+  get backlog(): number | undefined {
+    return undefined;
+  }
+
   /** How long a generator process has been busy, on average. */
   get generatorTime(): Nanoseconds {
     return this.generators.reduce((sum, { core }) => sum + core.busyTime / this.generators.length, 0);
@@ -102,9 +107,8 @@ export class ClosedLoop implements Driver {
   start(): void {
     this.openAll(this.clients.toReversed());
     this.unopened = undefined;
-    const spread = Math.max(MILLISECOND, this.options.think);
     // A client that found no free worker is still waiting for one.
-    for (const client of this.clients) if (!client.busy) this.simulation.after(this.starts.uniform() * spread, client);
+    this.launch(this.clients.filter((client) => !client.busy));
   }
 
   nextRequest(keepAlive: boolean): Uint8Array {
@@ -128,11 +132,21 @@ export class ClosedLoop implements Driver {
     this.carryOn(client);
   }
 
+  protected launch(clients: readonly Client[]): void {
+    const spread = Math.max(MILLISECOND, this.options.think);
+    for (const client of clients) this.simulation.after(this.starts.uniform() * spread, client);
+  }
+
+  /** Decides when a client whose request has ended makes its next. */
+  protected release(client: Client): void {
+    if (this.options.think > 0) this.simulation.after(this.options.think, client);
+    else client.wake();
+  }
+
   private carryOn(client: Client): void {
     if (++this.outcomes >= this.stopAt) this.simulation.stop();
     if (this.unopened) this.unopened.pop()?.wake();
-    else if (this.options.think > 0) this.simulation.after(this.options.think, client);
-    else client.wake();
+    else this.release(client);
   }
 
   /** Makes one request with each client, and returns when the machine is idle. */

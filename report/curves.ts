@@ -26,6 +26,8 @@ export interface Layout {
 const TITLES: Readonly<Record<string, string>> = {
   sessionLength: 'Session length (requests per connection)',
   clients: 'Concurrent clients',
+  rate: 'Offered load (req/s)',
+  think: 'Think time',
   dirtyPages: 'Pages dirtied',
   opcache: 'Opcode cache',
   call: 'System call',
@@ -60,9 +62,10 @@ export function layOut(result: Result): Layout {
   // The label of a call names its transfer size too.
   const others = axes.filter((axis) => axis !== key && !(key === 'call' && axis === 'transfer'));
   const rows = new Map(matchPaper(result).map(({ point, row }) => [point, row]));
+  const suffix = (point: PointResult): string => (point.source === 'measured' ? ' (measured)' : '');
   const marks = result.points.map((point, index): Mark => ({
-    curve: describePoint(points[index]!, others),
-    ...(key ? placeOn(key, point, points[index]!) : { label: point.series }),
+    curve: describePoint(points[index]!, others) + suffix(point),
+    ...(key ? placeOn(key, point, points[index]!) : { label: point.series + suffix(point) }),
     point,
     paper: rows.get(point),
   }));

@@ -10,12 +10,13 @@ const COLOURS = ['#0072b2', '#d55e00', '#009e73', '#cc79a7', '#e69f00', '#56b4e9
 /** One fewer than the colours, so that a pair of the two does not recur for 42 curves. */
 const SHAPES = ['circle', 'square', 'triangle-up', 'diamond', 'triangle-down', 'cross'];
 const INK = '#222222';
-const SIMULATED = 'simulated';
-const MEASURED = 'measured (paper)';
+/** What lwclab itself gives. Only a simulated result is ever drawn with the paper's points, and so with this label. */
+const OURS = 'simulated';
+const PAPER = 'measured (paper)';
 
 /** Vega-Lite leaves fill opacity out of a legend's symbols, so the hollow one is filled with white. */
 const SOURCE_LEGEND = {
-  symbolFillColor: { expr: `datum.value === '${MEASURED}' ? 'white' : '${INK}'` },
+  symbolFillColor: { expr: `datum.value === '${PAPER}' ? 'white' : '${INK}'` },
   symbolStrokeColor: INK,
 };
 
@@ -33,6 +34,7 @@ type Layer = Record<string, unknown>;
 
 interface Datum extends Pick<Mark, 'curve' | 'label' | 'position'> {
   readonly source: string;
+  readonly measured?: boolean;
   readonly mean: number;
   readonly low?: number;
   readonly high?: number;
@@ -51,6 +53,10 @@ function datumOf({ curve, label, position }: Mark, source: string, mean: number,
 
 const only = (source: string): Layer => ({ transform: [{ filter: { field: 'source', equal: source } }] });
 
+const ours = (measured: boolean): Layer => ({
+  transform: [{ filter: `datum.source === '${OURS}' && ${measured ? '' : '!'}datum.measured` }],
+});
+
 function errorBars(stroke: Layer): Layer {
   return {
     transform: [{ filter: 'isValid(datum.low)' }],
@@ -59,12 +65,12 @@ function errorBars(stroke: Layer): Layer {
   };
 }
 
-function lineLayers(curves: string[], withPaper: boolean): Layer[] {
+function lineLayers(curves: string[], withPaper: boolean, withMeasured: boolean): Layer[] {
   const byCurve = (range: string[]): Layer => ({ field: 'curve', type: 'nominal', scale: { domain: curves, range } });
   const bySource = (range: number[]): Layer => ({
     field: 'source',
     type: 'ordinal',
-    scale: { domain: [SIMULATED, MEASURED], range },
+    scale: { domain: [OURS, PAPER], range },
     legend: withPaper ? SOURCE_LEGEND : null,
   });
   const colour = byCurve(COLOURS);
@@ -76,7 +82,10 @@ function lineLayers(curves: string[], withPaper: boolean): Layer[] {
     size: bySource([28, 150]),
   };
   return [
-    { ...only(SIMULATED), mark: { type: 'line', strokeWidth: 1.5 }, encoding: { stroke: colour } },
+    { ...ours(false), mark: { type: 'line', strokeWidth: 1.5 }, encoding: { stroke: colour } },
+    ...(withMeasured
+      ? [{ ...ours(true), mark: { type: 'line', strokeWidth: 1.5, strokeDash: [5, 3] }, encoding: { stroke: colour } }]
+      : []),
     errorBars(colour),
     { mark: { type: 'point', opacity: 1, strokeWidth: 1.2 }, encoding: markers },
   ];
@@ -90,12 +99,12 @@ function barLayers(curves: string[], withPaper: boolean, floor: number, grouped:
     ...(!grouped && { legend: null }),
   };
   const paper = {
-    ...only(MEASURED),
+    ...only(PAPER),
     mark: { type: 'point', size: 90, fill: 'white', stroke: INK, strokeWidth: 1.5, opacity: 1 },
     encoding: { shape: { field: 'source', type: 'nominal', scale: { range: ['diamond'] } } },
   };
   return [
-    { ...only(SIMULATED), mark: { type: 'bar', stroke: 'white' }, encoding: { y2: { datum: floor }, fill } },
+    { ...only(OURS), mark: { type: 'bar', stroke: 'white' }, encoding: { y2: { datum: floor }, fill } },
     errorBars({ value: INK }),
     ...(withPaper ? [paper] : []),
   ];
@@ -105,14 +114,19 @@ function subtitleOf(result: Result, data: readonly Datum[], asBars: boolean): st
   const runs = new Set(result.points.map(({ config }) => Number(config.runs)));
   const [first] = runs;
   const repeats = runs.size > 1 ? 'mean of the runs' : first === 1 ? 'one run' : `mean of ${counted(first!, 'run')}`;
-  const paper = data.some(({ source }) => source === MEASURED) ? ' Hollow markers: measured in the paper.' : '';
+  const paper = data.some(({ source }) => source === PAPER) ? ' Hollow markers: measured in the paper.' : '';
   const notes = [
     data.some(({ low }) => low !== undefined) && 'Error bars: ±1 standard deviation.',
     result.points.some(({ config }) => config.costs) && 'Costs differ from the shipped profile.',
   ];
-  return [`${asBars ? 'Bars' : 'Lines'}: simulated, ${repeats}.${paper}`, notes.filter(Boolean).join(' ')].filter(
-    Boolean,
-  );
+  const sources = {
+    simulated: `${asBars ? 'Bars' : 'Lines'}: simulated,`,
+    measured: `${asBars ? 'Bars' : 'Lines'}: measured with real load,`,
+    mixed: asBars
+      ? 'Bars: simulated unless marked as measured;'
+      : 'Solid lines: simulated; dashed: measured with real load;',
+  };
+  return [`${sources[result.source]} ${repeats}.${paper}`, notes.filter(Boolean).join(' ')].filter(Boolean);
 }
 
 export function figureSpec(result: Result): TopLevelSpec {
@@ -123,8 +137,8 @@ export function figureSpec(result: Result): TopLevelSpec {
     isTime ? measurementOf(point) : { ...(point as LoadPoint).throughput, unit: 'req/s' };
   const data = marks.flatMap((mark) => {
     const { mean, stddev } = plotted(mark);
-    const ours = datumOf(mark, SIMULATED, mean, stddev);
-    return mark.paper ? [ours, datumOf(mark, MEASURED, mark.paper.value, mark.paper.stddev)] : [ours];
+    const own = { ...datumOf(mark, OURS, mean, stddev), measured: mark.point.source === 'measured' };
+    return mark.paper ? [own, datumOf(mark, PAPER, mark.paper.value, mark.paper.stddev)] : [own];
   });
 
   const curves = [...new Set(marks.map((mark) => mark.curve))];
@@ -147,6 +161,8 @@ export function figureSpec(result: Result): TopLevelSpec {
     config: CONFIG,
     data: { values: data },
     encoding: { x: xEncoding(layout, asBars), y, ...(grouped && { xOffset }) },
-    layer: asBars ? barLayers(curves, withPaper, floor, grouped) : lineLayers(curves, withPaper),
+    layer: asBars
+      ? barLayers(curves, withPaper, floor, grouped)
+      : lineLayers(curves, withPaper, result.source !== 'simulated'),
   } as unknown as TopLevelSpec;
 }

@@ -1,5 +1,6 @@
 /** Says what limits each curve, from the utilizations that its runs measured. */
 import { isLoadPoint, pointOf, type LoadPoint, type Result } from '../experiments/result/result.js';
+import { fellBehind } from '../experiments/result/warnings.js';
 import { layOut, type Mark } from './curves.js';
 
 /** A resource this busy is taken to be a limit. */
@@ -14,13 +15,21 @@ const RESOURCES = {
 };
 const UNSATURATED = `a serial step or the clients (nothing measured is ${SATURATED * 100}% busy)`;
 
+function unsaturated(point: LoadPoint): string {
+  if (point.backlog !== undefined && !fellBehind(point)) return 'the rate that was asked for';
+  return point.source === 'measured' ? 'the server or the clients (the load generator had time to spare)' : UNSATURATED;
+}
+
 const listed = (items: readonly string[]): string => new Intl.ListFormat('en-GB').format(items);
 
 /** What is saturated at a point. It may be several things, or nothing. */
 export function limitsAt(point: LoadPoint): string[] {
   const { utilization } = point;
-  const busy = Object.entries(RESOURCES).filter(([key]) => utilization[key as keyof typeof RESOURCES] >= SATURATED);
+  const busy = Object.entries(RESOURCES).filter(
+    ([key]) => (utilization[key as keyof typeof RESOURCES] ?? 0) >= SATURATED,
+  );
   if (busy.length > 0) return busy.map(([, name]) => name);
+  if (utilization.cpu === null || utilization.interrupt === null) return [];
   // A worker uses one core at most, so a few workers can be the limit while other cores idle.
   const { config } = pointOf(point);
   const coresInPrograms = utilization.cpu * Number(config['machine.cores']) - utilization.interrupt;
@@ -30,7 +39,7 @@ export function limitsAt(point: LoadPoint): string[] {
 function describeCurve(marks: readonly Mark[]): string {
   const stretches: { limit: string; labels: string[] }[] = [];
   for (const { point, label } of marks.toSorted((a, b) => (a.position ?? 0) - (b.position ?? 0))) {
-    const limit = listed(limitsAt(point as LoadPoint).map((name) => `the ${name}`)) || UNSATURATED;
+    const limit = listed(limitsAt(point as LoadPoint).map((name) => `the ${name}`)) || unsaturated(point as LoadPoint);
     if (stretches.at(-1)?.limit === limit) stretches.at(-1)!.labels.push(label);
     else stretches.push({ limit, labels: [label] });
   }

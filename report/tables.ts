@@ -51,7 +51,7 @@ function estimateColumns<Row>(
 const LOAD_DETAILS: Column<LoadPoint>[] = [
   number('p50 ms', (point) => showNumber(point.latencyMs.p50, 3)),
   number('p99 ms', (point) => showNumber(point.latencyMs.p99, 3)),
-  number('cpu', (point) => showPercent(point.utilization.cpu, 0)),
+  number('cpu', ({ utilization: { cpu } }) => (cpu === null ? '–' : showPercent(cpu, 0))),
   text('limit', (point) => limitsAt(point).join(', ') || '–'),
 ];
 
@@ -75,6 +75,7 @@ export function pointsTable(result: Result): Table {
   const underLoad = points.every(isLoadPoint);
   const columns = [
     text<PointResult>('series', (point) => point.series),
+    ...(result.source === 'simulated' ? [] : [text<PointResult>('source', (point) => point.source)]),
     ...axesOf(points.map(pointOf)).map((key) =>
       number<PointResult>(key, (point) => showSetting(pointOf(point).config, key)),
     ),

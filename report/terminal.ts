@@ -29,7 +29,8 @@ export function drawTable({ columns, rows }: Table, widths: (number | null)[] = 
 
 export function resultText(result: Result): string {
   const { name, title = name } = result.experiment;
-  return `${title} (simulated)\n${drawTable(pointsTable(result))}`;
+  const source = result.source === 'mixed' ? 'simulated and measured' : result.source;
+  return `${title} (${source})\n${drawTable(pointsTable(result))}`;
 }
 
 function claimLines({ number, outcome, statement, evidence }: JudgedClaim): string[] {

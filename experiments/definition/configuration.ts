@@ -30,7 +30,7 @@ export interface Configuration {
 
 const EXAMPLE = 'nginx-lwc,monitor=lwc,protocol=https';
 
-function parseSettings(text: string): Assignments {
+export function parseSettings(text: string): Assignments {
   if (!/^\P{Cc}{1,400}$/u.test(text) || text.trim() === '') {
     throw new InputError(`a configuration is one line: a server and then any settings, such as ${EXAMPLE}.`);
   }
@@ -45,7 +45,8 @@ function parseSettings(text: string): Assignments {
   return settings;
 }
 
-function refuseAllButOneServer(settings: Assignments): void {
+/** Refuses lists, and the settings of microbenchmarks. */
+export function refuseAllButOnePoint(settings: Assignments): void {
   for (const [key, { value, where }] of settings) {
     if (typeof value === 'object') {
       throw new InputError(`${where}: give one value for ${key}. To sweep a list, use "lwclab run".`);
@@ -55,6 +56,14 @@ function refuseAllButOneServer(settings: Assignments): void {
         `${where}: ${key} is for microbenchmarks, and a configuration is a server. Use "lwclab run".`,
       );
     }
+  }
+}
+
+function refuseAllButOneServer(settings: Assignments): void {
+  refuseAllButOnePoint(settings);
+  for (const key of ['url', 'live']) {
+    const { value, where } = settings.get(key) ?? {};
+    if (value) throw new InputError(`${where}: ${key} asks for real load. Use "lwclab load" or "lwclab run".`);
   }
 }
 

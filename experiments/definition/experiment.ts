@@ -2,6 +2,7 @@
 import { nest, type Nested } from './config.js';
 import { at, InputError } from '../input/input-error.js';
 import { writeValue, type Value } from '../input/value-types.js';
+import { SWITCHES, unmetNeed } from './scope.js';
 import { settingAt, settingKey, SETTINGS, type Benchmark } from './settings.js';
 
 /** What one setting was given. A list, even of one value, is an axis of the sweep. */
@@ -32,6 +33,36 @@ export const DEFAULT_EXPERIMENT: Experiment = { name: 'run', settings: new Map()
 
 export const valuesOf = ({ value }: Assignment): readonly Value[] => (typeof value === 'object' ? value : [value]);
 
+const rivalOf = (key: string): string => (key === 'server' ? 'url' : key === 'url' ? 'server' : key);
+
+/** `later` wins. A point has a server or a URL, so each of those takes the place of the other too. */
+export function merge(earlier: Assignments, later: Assignments): Assignments {
+  return new Map([...[...earlier].filter(([key]) => later.has(key) || !later.has(rivalOf(key))), ...later]);
+}
+
+/** What `key` lacks to bear on any point of these series, or undefined if it bears on one. */
+function needOf(key: string, shared: Assignments, series: readonly Assignments[]): string | undefined {
+  const needs = (series.length > 0 ? series : [new Map()]).flatMap((own) => {
+    const switches = [...merge(shared, own)].filter(([name]) => SWITCHES.includes(name));
+    // No scope needs two switches changed at once, so each is varied alone.
+    const first = Object.fromEntries(switches.map(([name, given]) => [name, valuesOf(given)[0]!]));
+    const others = switches.flatMap(([name, given]) => valuesOf(given).map((value) => ({ ...first, [name]: value })));
+    return [first, ...others].map((config) => unmetNeed(key, config));
+  });
+  return needs.includes(undefined) ? undefined : needs[0];
+}
+
+/** One line for each setting that was given, but bears on none of the points that it reaches. */
+export function idleSettings({ settings, series }: Experiment): string[] {
+  const idleIn = (given: Assignments, reached: Assignments[]): string[] =>
+    [...given].flatMap(([key, { value, where }]) => {
+      const switchedOff = SWITCHES.includes(key) && (value === false || value === 'none');
+      const need = !switchedOff && where !== '--profile' && needOf(key, settings, reached);
+      return need ? [`${where} changes nothing: ${key} needs ${need}.`] : [];
+    });
+  return [...idleIn(settings, [...series.values()]), ...[...series.values()].flatMap((own) => idleIn(own, [own]))];
+}
+
 /** Checks what was typed for one setting, and adds it to `assignments`. */
 export function assign(
   assignments: Map<string, Assignment>,
@@ -44,6 +75,8 @@ export function assign(
     const earlier = assignments.get(key);
     if (earlier)
       throw new InputError(`${key} is given twice, first at ${earlier.where}. For several values, give a list.`);
+    const rival = assignments.get(rivalOf(key));
+    if (rival) throw new InputError(`give server or url, not both (see ${rival.where}). To compare them, use series.`);
     const texts = [typed].flat().map((text) => text.trim());
     if (texts.length === 0 || texts.includes('')) throw new InputError(`${key} lacks a value.`);
     const values = texts.map((text) => settingAt(key).type.parse(text, key));
@@ -80,7 +113,9 @@ export function withDefaults(experiment: Experiment): Experiment {
   const benchmark = benchmarkOf(experiment);
   const settings = new Map(experiment.settings);
   for (const [key, { appliesTo, default: value }] of Object.entries(SETTINGS)) {
-    if (appliesTo.includes(benchmark) && !settings.has(key))
+    const given = settings.has(key) || settings.has(rivalOf(key));
+    if (given || SWITCHES.includes(key) || !appliesTo.includes(benchmark)) continue;
+    if (!needOf(key, experiment.settings, [...experiment.series.values()]))
       settings.set(key, { value: value!, where: 'the defaults' });
   }
   return { ...experiment, settings };

@@ -1,6 +1,6 @@
 /** What the command line changes in an experiment. */
 import { PAPER_PROFILE, PARAMETER_NAMES, type Profile } from '../../kernel-sim/machine/profile.js';
-import { assign, benchmarkOf, type Assignment, type Assignments, type Experiment } from './experiment.js';
+import { assign, benchmarkOf, merge, type Assignment, type Assignments, type Experiment } from './experiment.js';
 import { InputError } from '../input/input-error.js';
 import { settingAt } from './settings.js';
 
@@ -11,7 +11,9 @@ export function parseOverrides(
 ): Assignments {
   const overrides = new Map<string, Assignment>();
   const add = (key: string, text: string, where: string): void => {
-    const items = text.replace(/^\s*\[(.*)\]\s*$/, '$1').split(',');
+    // A comma may be part of a URL. There it separates items only before the next scheme.
+    const separator = /^\s*url\s*$/i.test(key) ? /,(?=\s*https?:)/i : ',';
+    const items = text.replace(/^\s*\[(.*)\]\s*$/, '$1').split(separator);
     assign(overrides, key.trim(), items.length > 1 ? items : items[0]!, where);
   };
   for (const set of sets) {
@@ -31,7 +33,7 @@ export function applyOverrides(experiment: Experiment, overrides: Assignments): 
   const withoutAxes = (own: Assignments): Assignments =>
     new Map([...own].filter(([key, { value }]) => !(overrides.has(key) && typeof value === 'object')));
   const series = new Map([...experiment.series].map(([name, own]) => [name, withoutAxes(own)]));
-  const merged = { ...experiment, settings: new Map([...experiment.settings, ...overrides]), series };
+  const merged = { ...experiment, settings: merge(experiment.settings, overrides), series };
   const benchmark = benchmarkOf(merged);
   const applicable = (own: Assignments): Assignments =>
     new Map([...own].filter(([key]) => settingAt(key).appliesTo.includes(benchmark)));

@@ -1,10 +1,12 @@
 /** Every setting of an experiment. Validation, defaults, `lwclab list` and help all read this table. */
-import { MICROSECOND, SECOND } from '../../kernel-sim/engine/simulation.js';
+import { MICROSECOND, MILLISECOND, SECOND } from '../../kernel-sim/engine/simulation.js';
 import { PAPER_HARDWARE } from '../../kernel-sim/machine/hardware.js';
 import { PAPER_PROFILE, PARAMETER_NAMES, type ParameterName } from '../../kernel-sim/machine/profile.js';
+import { ARRIVAL_PATTERNS } from '../../loadgen/arrivals.js';
+import { DRIVERS, METHODS } from '../../loadgen/live/plan.js';
 import { KEY_ISOLATIONS, MONITORS, OPENSSL_BUILDS, PROTOCOLS, SERVERS } from '../../servers/options.js';
 import { choose, InputError } from '../input/input-error.js';
-import { BOOLEAN, oneOf, orAuto, orInfinite, quantity, whole } from '../input/value-types.js';
+import { BOOLEAN, oneOf, orAuto, orInfinite, orNone, quantity, WEB_ADDRESS, whole } from '../input/value-types.js';
 import type { Value, ValueType } from '../input/value-types.js';
 import { MONITORED_CALLS, SWITCH_KINDS } from '../workload.js';
 
@@ -47,6 +49,9 @@ const SERVER: ValueType = {
 export const SETTINGS: Readonly<Record<string, Setting>> = {
   benchmark: always(oneOf(BENCHMARKS), 'load', 'a server under load, or one of the microbenchmarks'),
   server: load(SERVER, 'apache-prefork', 'the server program'),
+  url: load(WEB_ADDRESS, 'none', 'a real server to measure, in place of server'),
+  live: load(BOOLEAN, false, 'put the emulated server on a real port, and measure it with real load'),
+  slowdown: load(orNone(quantity('count', 1, 10_000)), 1, "how far a live server's time is stretched; none: no pacing"),
   protocol: load(oneOf(PROTOCOLS), 'http', 'what the clients speak'),
   monitor: settingFor('load', 'monitored-call')(oneOf(MONITORS), 'none', 'where the reference monitor runs'),
   keyIsolation: load(oneOf(KEY_ISOLATIONS), 'none', 'where the TLS private key is kept from the worker'),
@@ -57,12 +62,17 @@ export const SETTINGS: Readonly<Record<string, Setting>> = {
   generators: load(orInfinite(count(1, 100_000)), 'inf', 'load generator processes; with inf, clients cost nothing'),
   sessionLength: load(orInfinite(count(1, 1e9)), 'inf', 'requests per connection'),
   think: load(whole('ns', 0, HOUR), 0, "a client's pause between requests"),
+  rate: load(orNone(quantity('count', 1, 1e8)), 'none', 'requests per second, which makes the load open-loop'),
+  arrivals: load(oneOf(ARRIVAL_PATTERNS), 'poisson', 'how the requests of an open loop are spaced'),
+  method: load(oneOf(METHODS), 'GET', 'the method of real requests'),
+  timeout: load(whole('ns', MILLISECOND, HOUR), 10 * SECOND, 'when a real request is given up'),
+  driver: load(oneOf(DRIVERS), 'undici', 'what sends real requests'),
   document: load(whole('B', 0, 256 * MIB), 45, 'size of a document'),
   documents: load(count(1, 1e6), 1, 'distinct documents asked for'),
   requests: load(orAuto(count(1, 1e9)), 'auto', 'responses to measure in a run'),
-  duration: load(orAuto(whole('ns', MICROSECOND, HOUR)), 'auto', 'simulated time to measure in a run'),
-  warmup: load(orAuto(whole('ns', 0, HOUR)), 'auto', 'simulated time to discard first'),
-  precision: load(quantity('ratio', 0.0001, 0.5), 0.02, "where auto stops: the half-width of a run's 95% interval"),
+  duration: load(orAuto(whole('ns', MICROSECOND, HOUR)), 'auto', 'time to measure in a run'),
+  warmup: load(orAuto(whole('ns', 0, HOUR)), 'auto', 'time to discard first'),
+  precision: load(quantity('ratio', 0.0.02, 0.5), 0.01, "where auto stops: the half-width of a run's 95% interval"),
   timeFor: load(orAuto(count(1, 1e9)), 'auto', 'also report the time that this many requests take'),
   between: settingFor('switch')(oneOf(SWITCH_KINDS), 'lwc', 'what is switched between'),
   dirtyPages: creation(count(0, 2 ** 18), 0, 'pages that the new context dirties'),
@@ -95,15 +105,8 @@ const ALL_SETTINGS = new Map<string, Setting>([
 /** In the order that a configuration lists them. */
 export const SETTING_KEYS: readonly string[] = [...ALL_SETTINGS.keys()];
 
-const UNSUPPORTED = new Map([
-  ['url', 'url is not supported: only simulated servers can be run. Use server.'],
-  ['rate', 'rate is not supported: the load is closed-loop. Use clients and think.'],
-]);
-
 /** The proper spelling of a key that the user typed. */
 export function settingKey(text: string): string {
-  const unsupported = UNSUPPORTED.get(text.toLowerCase());
-  if (unsupported) throw new InputError(unsupported);
   if (/^costs\./i.test(text)) return `costs.${choose('cost', text.slice('costs.'.length), PARAMETER_NAMES)}`;
   return choose('setting', text, SETTING_KEYS);
 }

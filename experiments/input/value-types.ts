@@ -2,7 +2,7 @@
 import { at, choose, InputError } from './input-error.js';
 import { formatExactly, formatQuantity, parseQuantity, type BaseUnit } from './units.js';
 
-/** A number is in base units. `inf` and `auto` stay words, so that every value survives JSON. */
+/** A number is in base units. `inf`, `auto` and `none` stay words, so that every value survives JSON. */
 export type Value = string | number | boolean;
 
 export interface ValueType {
@@ -23,6 +23,19 @@ export const BOOLEAN: ValueType = {
     if (/^(true|yes|on)$/i.test(text)) return true;
     if (/^(false|no|off)$/i.test(text)) return false;
     throw new InputError(`${key} must be true or false, not "${text}".`);
+  },
+};
+
+export const WEB_ADDRESS: ValueType = {
+  accepts: 'an http:// or https:// address',
+  parse(text, key) {
+    const url = /^https?:\/\/[^\s\p{Cc}]{1,2000}$/iu.test(text) && URL.canParse(text) ? new URL(text) : undefined;
+    if (!url || url.port === '0') throw new InputError(`${key} must be an address such as http://127.0.0.1:8080/.`);
+    if (url.username || url.password) {
+      throw new InputError(`${key} may not hold a password, since results store it. Use "lwclab load -H".`);
+    }
+    url.hash = '';
+    return url.href;
   },
 };
 
@@ -61,6 +74,7 @@ function orWord(type: ValueType, word: string, spellings: RegExp): ValueType {
 }
 
 export const orInfinite = (type: ValueType): ValueType => orWord(type, 'inf', /^\+?(\.?inf|infinity|infinite|∞)$/i);
+export const orNone = (type: ValueType): ValueType => orWord(type, 'none', /^none$/i);
 export const orAuto = (type: ValueType): ValueType => orWord(type, 'auto', /^auto$/i);
 
 /** A value as an experiment file would give it. */

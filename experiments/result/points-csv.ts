@@ -1,4 +1,5 @@
 import { flatten } from '../definition/config.js';
+import { sourceOf } from '../definition/scope.js';
 import { toCsv, type Cell } from './csv.js';
 import { isLoadPoint, type LoadPoint, type PointResult, type Result } from './result.js';
 
@@ -17,6 +18,10 @@ function loadColumns(point: LoadPoint): Record<string, Cell> {
     ...prefixed('errorKinds', point.errorKinds),
     starvedClients: point.starvedClients,
     converged: point.converged,
+    ...(point.backlog !== undefined && { backlog: point.backlog }),
+    ...prefixed('statuses', point.statuses ?? {}),
+    ...prefixed('traffic', point.traffic ?? {}),
+    ...(point.hostBehind !== undefined && { hostBehind: point.hostBehind }),
   };
 }
 
@@ -27,10 +32,11 @@ function rowOf(point: PointResult): Record<string, Cell> {
     ...(point.value && { x: point.x, ...prefixed('value', point.value) }),
     ...(isLoadPoint(point) && loadColumns(point)),
     fingerprint: point.fingerprint,
+    source: sourceOf(flatten(point.config)),
   };
 }
 
 /** One row for each point, with the columns named after the fields of result.json. */
-export function pointsCsv({ points, source }: Result): string {
-  return toCsv(points.map((point) => ({ ...rowOf(point), source })));
+export function pointsCsv({ points }: Result): string {
+  return toCsv(points.map(rowOf));
 }

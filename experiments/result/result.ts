@@ -3,8 +3,10 @@ import { createHash } from 'node:crypto';
 import { mean, sum } from 'simple-statistics';
 import { MICROSECOND, SECOND } from '../../kernel-sim/engine/simulation.js';
 import { summarizeLatencyMs, type LatencySummary } from '../../loadgen/latency.js';
+import type { LiveRun, Traffic } from '../../loadgen/live/plan.js';
 import { flatten, nest, type Dotted, type Nested } from '../definition/config.js';
 import type { StoredExperiment } from '../definition/experiment.js';
+import { sourceOf, type Source } from '../definition/scope.js';
 import type { Run } from '../sweep/pool.js';
 import { estimate, type Estimate } from './statistics.js';
 import type { Point } from '../sweep/points.js';
@@ -16,7 +18,9 @@ export type Measurement = Estimate & { readonly unit: QuantityUnit };
 interface AnyPoint {
   readonly series: string;
   readonly config: Nested;
-  readonly fingerprint: string;
+  readonly source: Source;
+  /** A measured point has none. */
+  readonly fingerprint: string | null;
 }
 
 export interface TimedPoint extends AnyPoint {
@@ -24,24 +28,38 @@ export interface TimedPoint extends AnyPoint {
   readonly value: Measurement;
 }
 
+/** Of a measured server nothing is known but what the load generator saw. */
+export type Utilization = Record<keyof LoadRun['utilization'], number | null> & { generator: number };
+
+export interface MeasuredRun extends LiveRun {
+  /** A live emulated server only: its host fell behind the pace that was asked for. */
+  readonly hostBehind?: boolean;
+}
+
 /** It has `x` and `value` too if `timeFor` is set. */
 export interface LoadPoint extends AnyPoint, Partial<Pick<TimedPoint, 'x' | 'value'>> {
   readonly throughput: Estimate;
   readonly latencyMs: LatencySummary;
-  readonly utilization: LoadRun['utilization'];
+  readonly utilization: Utilization;
   readonly requests: number;
   readonly errors: number;
   readonly errorKinds: LoadRun['errors'];
   /** The most in any one run. */
   readonly starvedClients: number;
   readonly converged: boolean;
+  /** Open loop only: requests that were due but unsent at the end of the runs. */
+  readonly backlog?: number;
+  /** Measured only: responses by status, and all that was sent, warm-up included. */
+  readonly statuses?: Record<string, number>;
+  readonly traffic?: Traffic;
+  readonly hostBehind?: boolean;
 }
 
 export type PointResult = LoadPoint | TimedPoint;
 
 export interface Result {
   readonly format: 1;
-  readonly source: 'simulated';
+  readonly source: Source | 'mixed';
   readonly experiment: StoredExperiment;
   readonly points: readonly PointResult[];
   /** Everything that may differ between two runs of one experiment. */
@@ -58,7 +76,7 @@ export function measurementOf(point: PointResult): Measurement {
 }
 
 /** One run's part in its point's headline number. */
-export function quantityAt({ config }: Point, run: Run): { value: number; unit: QuantityUnit } {
+export function quantityAt({ config }: Point, run: Run | MeasuredRun): { value: number; unit: QuantityUnit } {
   if ('time' in run) {
     const inSeconds = config.benchmark === 'monitored-call';
     return inSeconds ? { value: run.time / SECOND, unit: 's' } : { value: run.time / MICROSECOND, unit: 'us' };
@@ -77,11 +95,35 @@ function combine<Key extends string>(
   records: Record<Key, number>[],
   how: (all: number[]) => number,
 ): Record<Key, number> {
-  const keys = Object.keys(records[0]!) as Key[];
-  return Object.fromEntries(keys.map((key) => [key, how(records.map((record) => record[key]))])) as Record<Key, number>;
+  const keys = [...new Set(records.flatMap(Object.keys))] as Key[];
+  return Object.fromEntries(keys.map((key) => [key, how(records.map((record) => record[key] ?? 0))])) as Record<
+    Key,
+    number
+  >;
 }
 
-function summarizeLoad(runs: LoadRun[]): Omit<LoadPoint, keyof AnyPoint> {
+type SourceFields = Pick<LoadPoint, 'utilization' | 'converged' | 'statuses' | 'traffic' | 'hostBehind'>;
+
+function simulatedFields(runs: LoadRun[]): SourceFields {
+  const utilizations = runs.map((run) => run.utilization);
+  return { utilization: combine(utilizations, mean), converged: runs.every((run) => run.converged) };
+}
+
+function measuredFields(runs: MeasuredRun[]): SourceFields {
+  const generator = mean(runs.map((run) => run.generatorBusy));
+  const [statuses, traffic] = [runs.map((run) => run.statuses), runs.map((run) => run.traffic)];
+  return {
+    utilization: { cpu: null, interrupt: null, link: null, disk: null, vmLock: null, generator },
+    converged: true,
+    statuses: combine(statuses, sum),
+    traffic: combine(traffic, sum),
+    ...(runs[0]!.hostBehind !== undefined && { hostBehind: runs.some((run) => run.hostBehind) }),
+  };
+}
+
+function summarizeLoad(runs: (LoadRun | MeasuredRun)[]): Omit<LoadPoint, keyof AnyPoint> {
+  const { utilization, ...rest } =
+    'traffic' in runs[0]! ? measuredFields(runs as MeasuredRun[]) : simulatedFields(runs as LoadRun[]);
   const errorKinds = combine(
     runs.map((run) => run.errors),
     sum,
@@ -89,25 +131,33 @@ function summarizeLoad(runs: LoadRun[]): Omit<LoadPoint, keyof AnyPoint> {
   return {
     throughput: estimate(runs.map((run) => run.throughput)),
     latencyMs: summarizeLatencyMs(runs.map((run) => run.latency)),
-    utilization: combine(
-      runs.map((run) => run.utilization),
-      mean,
-    ),
+    utilization,
     requests: sum(runs.map((run) => run.requests)),
     errors: sum(Object.values(errorKinds)),
     errorKinds,
     starvedClients: Math.max(...runs.map((run) => run.starvedClients)),
-    converged: runs.every((run) => run.converged),
+    ...rest,
+    ...(runs[0]!.backlog !== undefined && { backlog: sum(runs.map((run) => run.backlog!)) }),
   };
 }
 
-export function summarize(point: Point, runs: Run[]): PointResult {
+function fingerprintOf(runs: Run[]): string {
+  const fingerprints = runs.map((run) => run.fingerprint).join();
+  return createHash('sha256').update(fingerprints).digest('hex').slice(0, 16);
+}
+
+export function sourceOfPoints(points: readonly Point[]): Result['source'] {
+  const [only, other] = new Set(points.map(({ config }) => sourceOf(config)));
+  return other ? 'mixed' : only!;
+}
+
+export function summarize(point: Point, runs: (Run | MeasuredRun)[]): PointResult {
   const quantities = runs.map((run) => quantityAt(point, run));
   const { unit } = quantities[0]!;
   const timed = { x: xOf(point.config), value: { ...estimate(quantities.map(({ value }) => value)), unit } };
-  const head = { series: point.series, config: nest(point.config) };
-  const fingerprints = runs.map((run) => run.fingerprint).join();
-  const fingerprint = createHash('sha256').update(fingerprints).digest('hex').slice(0, 16);
+  const source = sourceOf(point.config);
+  const head = { series: point.series, source, config: nest(point.config) };
+  const fingerprint = source === 'simulated' ? fingerprintOf(runs as Run[]) : null;
   if (point.config.benchmark !== 'load') return { ...head, ...timed, fingerprint };
-  return { ...head, ...(unit !== 'req/s' && timed), ...summarizeLoad(runs as LoadRun[]), fingerprint };
+  return { ...head, ...(unit !== 'req/s' && timed), ...summarizeLoad(runs as (LoadRun | MeasuredRun)[]), fingerprint };
 }

@@ -1,11 +1,20 @@
+import { describeFailures } from '../../loadgen/live/failures.js';
 import { axesOf, describePoint } from '../sweep/axes.js';
 import { isLoadPoint, pointOf, type LoadPoint, type Result } from './result.js';
 
 const EXAMPLES = 3;
 
-function errorsAt({ errorKinds }: LoadPoint): string {
-  const kinds = Object.entries(errorKinds).filter(([, count]) => count > 0);
-  return kinds.map(([kind, count]) => `${count} ${kind}`).join(', ');
+/** A real generator that is this busy adds queueing of its own, before it saturates. */
+const BUSY_REAL_GENERATOR = 0.9;
+const BUSY_SIMULATED_GENERATOR = 0.95;
+/** A stable queue stays short however long the run is, so a backlog of this share of the run is one that grew. */
+const GROWING_BACKLOG = 0.02;
+
+export const fellBehind = ({ backlog = 0, requests }: LoadPoint): boolean => backlog > GROWING_BACKLOG * requests;
+
+function generatorAt({ source, utilization: { generator } }: LoadPoint): string | false {
+  const limit = source === 'measured' ? BUSY_REAL_GENERATOR : BUSY_SIMULATED_GENERATOR;
+  return generator >= limit && `${Math.round(generator * 100)}% busy`;
 }
 
 /** What a reader should know before trusting a result, one line for each kind of trouble. */
@@ -21,12 +30,20 @@ export function warningsOf({ experiment, points }: Result): string[] {
     return [`${experiment.name}: ${trouble} at ${hit.length} of ${points.length} points: ${examples.join('; ')}`];
   };
   return [
-    ...warn('requests failed', errorsAt),
+    ...warn('requests failed', ({ errorKinds, statuses }) => describeFailures(errorKinds, statuses)),
     ...warn(
       'some clients were never served',
       ({ starvedClients }) => starvedClients > 0 && `${starvedClients} starved`,
     ),
-    ...warn('the load generator is the limit', ({ utilization }) => utilization.generator > 0.95 && 'saturated'),
+    ...warn('the load generator is the limit', generatorAt),
+    ...warn(
+      'the load fell behind its rate, so latency grows with the length of the run,',
+      (point) => fellBehind(point) && `${point.backlog} unsent`,
+    ),
+    ...warn(
+      'the host could not keep the live server to its pace',
+      ({ hostBehind }) => !!hostBehind && 'raise slowdown',
+    ),
     ...warn('a run hit its cap short of the precision', ({ converged }) => !converged && 'not converged'),
   ];
 }

@@ -49,7 +49,7 @@ function weigh(check: Check, matches: readonly Match[], used: Set<Match>): Evide
     },
     utilization(experiment, series, x, resource) {
       const point = find(experiment, series, x);
-      return point && isLoadPoint(point) ? point.utilization[resource] : NaN;
+      return point && isLoadPoint(point) ? (point.utilization[resource] ?? NaN) : NaN;
     },
   };
   const value = check.measure(findings);

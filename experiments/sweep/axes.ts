@@ -1,15 +1,22 @@
 /** Tells the points of a sweep apart in words. */
 import type { Dotted } from '../definition/config.js';
 import { showValue } from '../input/value-types.js';
+import { SWITCHES, unmetNeed } from '../definition/scope.js';
 import { SETTING_KEYS, settingAt } from '../definition/settings.js';
 import type { Point } from './points.js';
 
 /** The settings that vary within some series, in the order of the settings table. */
 export function axesOf(points: readonly Point[]): string[] {
-  const firstOfSeries = new Map(points.toReversed().map(({ series, config }) => [series, config]));
-  return SETTING_KEYS.filter((key) =>
-    points.some(({ series, config }) => config[key] !== firstOfSeries.get(series)![key]),
-  );
+  // A setting that is missing only because a switch is off adds nothing to what that switch says.
+  const follows = (key: string, config: Dotted): boolean => !SWITCHES.includes(key) && !!unmetNeed(key, config);
+  const firstWith = (key: string): Map<string, Dotted> =>
+    new Map(points.toReversed().flatMap(({ series, config }) => (follows(key, config) ? [] : [[series, config]])));
+  return [...new Set(points.flatMap(({ config }) => Object.keys(config)))]
+    .filter((key) => {
+      const first = firstWith(key);
+      return points.some(({ series, config }) => !follows(key, config) && config[key] !== first.get(series)![key]);
+    })
+    .sort((a, b) => SETTING_KEYS.indexOf(a) - SETTING_KEYS.indexOf(b));
 }
 
 export function showSetting(config: Dotted, key: string): string {

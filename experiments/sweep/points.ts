@@ -3,9 +3,10 @@ import { createHash } from 'node:crypto';
 import { costsOf, PAPER_PROFILE, type Costs } from '../../kernel-sim/machine/profile.js';
 import { refusal, SERVERS, type ServerName } from '../../servers/options.js';
 import { nest, type Dotted } from '../definition/config.js';
-import { valuesOf, withDefaults, type Assignments, type Experiment } from '../definition/experiment.js';
+import { merge, valuesOf, withDefaults, type Assignments, type Experiment } from '../definition/experiment.js';
 import { InputError } from '../input/input-error.js';
 import type { Value } from '../input/value-types.js';
+import { sourceOf, unmetNeed } from '../definition/scope.js';
 import { SETTING_KEYS } from '../definition/settings.js';
 import type { Workload } from '../workload.js';
 
@@ -29,15 +30,18 @@ function combinations(assignments: Assignments): Dotted[] {
 function resolve(given: Dotted): Dotted {
   const config: Record<string, Value> = {};
   for (const key of SETTING_KEYS) {
+    if (given[key] === undefined || unmetNeed(key, given) || (key === 'transfer' && given.call === 'open')) continue;
     const value = key === 'workers' && given[key] === 'auto' ? SERVERS[given.server as ServerName].workers : given[key];
-    const idle = key === 'transfer' && given.call === 'open';
-    if (value !== undefined && value !== 'auto' && !idle) config[key] = value;
+    if (value !== 'auto') config[key] = value;
   }
   return config;
 }
 
 const unbounded = (value: Value | undefined): Value | undefined => (value === 'inf' ? Infinity : value);
 
+export const isMeasured = ({ config }: Point): boolean => sourceOf(config) === 'measured';
+
+/** Not for a point with a `url`, which has no emulated server. */
 export function workloadOf({ config }: Point): Workload {
   const { benchmark, runs, seed, timeFor, costs, ...settings } = nest(config);
   const special =
@@ -57,13 +61,32 @@ export function seedOfRun(experimentSeed: number, run: number): number {
   return createHash('sha256').update(`${experimentSeed}/${run}`).digest().readUIntBE(0, 6);
 }
 
-function conflictIn(workload: Workload): { setting: string; message: string } | undefined {
-  if (workload.benchmark === undefined) return refusal(workload);
+type Conflict = { setting: string; message: string } | undefined;
+
+function conflictInLoad({ rate, think, driver, sessionLength, method }: Dotted): Conflict {
+  if (rate !== undefined && think !== 0) {
+    return { setting: 'think', message: 'think needs a closed loop: with a rate, requests are due at set times' };
+  }
+  if (driver === 'autocannon' && (rate !== undefined || think !== 0 || sessionLength !== 'inf' || method === 'HEAD')) {
+    const message = 'autocannon is right only for endless sessions, without rate, think or HEAD. Use driver=undici';
+    return { setting: 'driver', message };
+  }
+  return undefined;
+}
+
+function conflictIn(point: Point): Conflict {
+  if (point.config.url !== undefined) return conflictInLoad(point.config);
+  const workload = workloadOf(point);
+  if (workload.benchmark === undefined) return refusal(workload) ?? conflictInLoad(point.config);
   if (workload.benchmark === 'create' && workload.dirtyPages * PAGE_BYTES > workload.memory) {
     const message = `dirtyPages=${workload.dirtyPages} needs a memory of at least ${workload.dirtyPages * 4} KiB`;
     return { setting: 'dirtyPages', message };
   }
   return undefined;
+}
+
+function seriesOf(config: Dotted): string {
+  return String(config.url ?? config.server ?? config.between ?? config.monitor ?? 'lwc');
 }
 
 function expandSeries(name: string | undefined, assignments: Assignments): Point[] {
@@ -74,8 +97,8 @@ function expandSeries(name: string | undefined, assignments: Assignments): Point
       .map((config) => [JSON.stringify(config), config]),
   );
   return [...distinct.values()].map((config) => {
-    const point = { series: name ?? String(config.server ?? config.between ?? config.monitor ?? 'lwc'), config };
-    const conflict = conflictIn(workloadOf(point));
+    const point = { series: name ?? seriesOf(config), config };
+    const conflict = conflictIn(point);
     if (!conflict) return point;
     const series = name === undefined ? '' : ` (series "${name}")`;
     throw new InputError(`${assignments.get(conflict.setting)!.where}: ${conflict.message}${series}.`);
@@ -85,9 +108,7 @@ function expandSeries(name: string | undefined, assignments: Assignments): Point
 export function expand(experiment: Experiment): Point[] {
   const { name, settings, series } = withDefaults(experiment);
   const sweeps: [string | undefined, Assignments][] =
-    series.size === 0
-      ? [[undefined, settings]]
-      : [...series].map(([label, own]) => [label, new Map([...settings, ...own])]);
+    series.size === 0 ? [[undefined, settings]] : [...series].map(([label, own]) => [label, merge(settings, own)]);
   const size = (sweep: Assignments): number => [...sweep.values()].reduce((n, axis) => n * valuesOf(axis).length, 1);
   const total = sweeps.reduce((sum, [, sweep]) => sum + size(sweep), 0);
   if (total > MAX_POINTS) {

@@ -1,0 +1,54 @@
+import { expect, it } from 'vitest';
+import { cannedResult } from '../fixtures/canned-results.js';
+import { axesOf } from '../sweep/axes.js';
+import { expand } from '../sweep/points.js';
+import { parseConfiguration } from './configuration.js';
+import { parseExperiment } from './experiment-file.js';
+import { idleSettings, storeExperiment } from './experiment.js';
+import { applyOverrides, parseOverrides } from './overrides.js';
+
+const URL = 'http://127.0.0.1:8080/';
+const experimentOf = (yaml, ...sets) => applyOverrides(parseExperiment(yaml, 'e.yaml'), parseOverrides(sets));
+const configsOf = (...given) => expand(experimentOf(...given)).map(({ config }) => config);
+
+it("gives a URL's point none of the simulation's settings, and the reverse", () => {
+  const [real, model] = configsOf(`workers: 2\ntimeout: 1 s\nseries: { real: { url: "${URL}" }, model: {} }`);
+  expect(Object.keys(real).join(' ')).toBe('benchmark url clients sessionLength think method timeout driver runs seed');
+  expect(Object.keys(model).filter((key) => /url|live|slowdown|rate|arrivals|method|timeout|driver/.test(key))).toEqual(
+    [],
+  );
+});
+
+it('lets whichever of server and url is nearer the point win', () => {
+  const targetsOf = (...given) => configsOf(...given).map(({ url, server }) => [url, server].join(''));
+  expect(targetsOf(`url: ${URL}\nseries: { a: {}, b: { server: php } }`)).toEqual([URL, 'php']);
+  expect(targetsOf(`server: php\nseries: { a: {}, b: { url: "${URL}" } }`)).toEqual(['php', URL]);
+  expect(targetsOf(`url: ${URL}`, 'server=nginx')).toEqual(['nginx']);
+  expect(targetsOf('server: php', `url=${URL}a,b,${URL}`)).toEqual([`${URL}a,b`, URL]);
+});
+
+it.each([
+  `url: ${URL}\nrate: [10, none]`,
+  `url: ${URL}\nseries: { a: {}, b: { server: php, live: [false, true] } }`,
+  `series: { a: { url: "${URL}" }, b: { rate: 5 } }`,
+])('stores %j so that it gives the same points, and no warning', (yaml) => {
+  const stored = JSON.stringify(storeExperiment(experimentOf(yaml)));
+  expect(configsOf(stored)).toEqual(configsOf(yaml));
+  expect(idleSettings(experimentOf(stored))).toEqual([]);
+});
+
+it('says which settings change nothing', () => {
+  expect(idleSettings(experimentOf(`url: ${URL}\ndocument: 1 KiB\narrivals: even`))).toEqual([
+    'e.yaml:2 changes nothing: document needs an emulated server, not a url.',
+    'e.yaml:3 changes nothing: arrivals needs a rate.',
+  ]);
+});
+
+it('does not take the settings that follow a switch for axes', () => {
+  expect(axesOf(expand(experimentOf('live: [false, true]\nrate: [none, 10]')))).toEqual(['live', 'rate']);
+});
+
+it('refuses real load where only simulations are run', async () => {
+  expect(() => parseConfiguration('nginx,live=true')).toThrow('asks for real load');
+  await expect(cannedResult(`url: ${URL}`)).rejects.toThrow('ask for real load');
+});

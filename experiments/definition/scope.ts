@@ -1,0 +1,32 @@
+/** Which settings bear on a point. That depends on whether it is simulated or measured, and on the kind of load. */
+import type { Dotted } from './config.js';
+
+export type Source = 'simulated' | 'measured';
+
+/** The settings that decide the scope of the others. Each is off unless it is given. */
+export const SWITCHES = ['url', 'live', 'rate'];
+
+export const sourceOf = ({ url, live }: Dotted): Source => (url !== undefined || live ? 'measured' : 'simulated');
+
+const SCOPES: readonly { keys: RegExp; needs: string; holds(config: Dotted): boolean }[] = [
+  {
+    keys: /^(server|protocol|monitor|keyIsolation|openssl|opcache|workers|document|machine\..*|costs\..*)$/,
+    needs: 'an emulated server, not a url',
+    holds: ({ url }) => url === undefined,
+  },
+  { keys: /^(generators|documents|precision)$/, needs: 'simulated load', holds: (it) => sourceOf(it) === 'simulated' },
+  { keys: /^(method|timeout|driver)$/, needs: 'url or live', holds: (it) => sourceOf(it) === 'measured' },
+  {
+    keys: /^(live|slowdown)$/,
+    needs: 'a live emulated server',
+    holds: ({ url, live }) => url === undefined && live === true,
+  },
+  { keys: /^url$/, needs: 'a series with no server of its own', holds: ({ url }) => url !== undefined },
+  { keys: /^(rate|arrivals)$/, needs: 'a rate', holds: ({ rate }) => typeof rate === 'number' },
+];
+
+/** What `key` lacks to bear on a point with these settings, or undefined if it does bear on it. */
+export function unmetNeed(key: string, config: Dotted): string | undefined {
+  const scope = SCOPES.find(({ keys }) => keys.test(key));
+  return scope && !scope.holds(config) ? scope.needs : undefined;
+}

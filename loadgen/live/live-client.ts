@@ -1,0 +1,95 @@
+import { buildConnector, Client, type Dispatcher } from 'undici';
+import { MILLISECOND } from '../../kernel-sim/engine/simulation.js';
+import type { LivePlan, Traffic } from './plan.js';
+
+/** Longer than any run, so that only the server or the session's length ends a connection. */
+const KEEP_ALIVE_MS = 2 ** 30;
+const LOOPBACK = /^(localhost|127(\.\d+){3}|\[::1\])$/;
+
+/** One real user, with one connection at a time and one request at a time. Bodies are read and dropped. */
+export class LiveClient {
+  private readonly url: URL;
+  private readonly connector: buildConnector.connector;
+  private readonly options: Record<'keepAlive' | 'closing', Dispatcher.DispatchOptions>;
+  private dispatcher: Client;
+  private deadline?: NodeJS.Timeout;
+  private settle?: (outcome: number | Error) => void;
+  /** Requests sent on the connection that is open, or on the next. */
+  private sent: number;
+  private everConnected = false;
+
+  /** The first session is shorter by `headStart` requests. */
+  constructor(
+    private readonly plan: LivePlan,
+    private readonly traffic: Traffic,
+    headStart: number,
+  ) {
+    const { method, headers, body } = plan;
+    this.url = new URL(plan.url);
+    this.sent = headStart;
+    // No TLS session is resumed, as in the simulation. A server on loopback usually signs its own certificate.
+    const trust = LOOPBACK.test(this.url.hostname) && { rejectUnauthorized: false };
+    this.connector = buildConnector({ maxCachedSessions: 0, timeout: plan.timeout / MILLISECOND, ...trust });
+    const request = { path: this.url.pathname + this.url.search, method, headers, body };
+    this.options = { keepAlive: { ...request, reset: false }, closing: { ...request, reset: true } };
+    this.dispatcher = this.newDispatcher();
+  }
+
+  /** Resolves to the response's status, or to the error that took its place. */
+  request(): Promise<number | Error> {
+    return new Promise((resolve) => {
+      const settle = (outcome: number | Error): void => {
+        if (this.settle !== settle) return;
+        this.settle = undefined;
+        if (closing || typeof outcome !== 'number') this.sent = 0;
+        resolve(outcome);
+      };
+      const closing = this.sent + 1 >= this.plan.sessionLength;
+      let status = 0;
+      this.settle = settle;
+      this.deadline = this.deadline?.refresh() ?? setTimeout(() => this.giveUp(), this.plan.timeout / MILLISECOND);
+      this.dispatcher.dispatch(closing ? this.options.closing : this.options.keepAlive, {
+        onRequestStart: () => {
+          this.sent++;
+          this.traffic.requests++;
+        },
+        onResponseStart: (_, code) => (status = code),
+        onResponseEnd: () => settle(status),
+        onResponseError: (_, error) => settle(error),
+      });
+    });
+  }
+
+  async close(): Promise<void> {
+    clearTimeout(this.deadline);
+    await this.dispatcher.destroy();
+  }
+
+  /** undici's own timeouts are good only to a second, and a response that trickles never meets them. */
+  private giveUp(): void {
+    if (!this.settle) return;
+    this.settle(Object.assign(new Error('timed out'), { code: 'ETIMEDOUT' }));
+    void this.dispatcher.destroy();
+    this.dispatcher = this.newDispatcher();
+  }
+
+  private newDispatcher(): Client {
+    return new Client(this.url.origin, {
+      headersTimeout: 0,
+      bodyTimeout: 0,
+      keepAliveTimeout: KEEP_ALIVE_MS,
+      keepAliveMaxTimeout: KEEP_ALIVE_MS,
+      keepAliveTimeoutThreshold: 100,
+      connect: (options, callback) =>
+        this.connector(options, (...outcome) => {
+          if (!outcome[0]) {
+            this.traffic.connections++;
+            // The server may have ended the last session early.
+            if (this.everConnected) this.sent = 0;
+            this.everConnected = true;
+          }
+          callback(...outcome);
+        }),
+    });
+  }
+}

@@ -1,0 +1,120 @@
+/** Real load with exact session lengths, in a closed or an open loop. Every request that is sent is accounted for. */
+import { Random } from '../../kernel-sim/engine/random.js';
+import { MILLISECOND, type Nanoseconds } from '../../kernel-sim/engine/simulation.js';
+import { Arrivals } from '../arrivals.js';
+import { classify } from './failures.js';
+import { LiveClient } from './live-client.js';
+import { type LivePlan, type LiveRun, MeasurementError } from './plan.js';
+import { Turnstile } from './turnstile.js';
+import { wallClock, Window } from './window.js';
+
+/** A client whose connection failed waits this long, so that a dead server is not asked in a tight loop. */
+const RETRY_PAUSE = 10 * MILLISECOND;
+
+class Run {
+  private readonly url: URL;
+  private readonly window: Window;
+  private readonly turnstile?: Turnstile;
+  private readonly random: Random;
+  private readonly clients: LiveClient[];
+  private readonly sleepers = new Set<() => void>();
+  /** Without a warm-up, no more than `requests` are sent. Clients claim them `claimSize` at a time. */
+  private unclaimed: number;
+  private readonly claimSize: number;
+  private backlog?: number;
+  private starved = 0;
+  private fatal?: MeasurementError;
+
+  constructor(private readonly plan: LivePlan) {
+    const { clients, sessionLength, requests, warmup, rate, seed } = plan;
+    this.url = new URL(plan.url);
+    this.random = new Random(seed, 'client starts');
+    this.unclaimed = warmup === 0 ? requests : Infinity;
+    // Whole sessions are claimed if there is one for every client, so that none is cut short.
+    this.claimSize = this.unclaimed < Infinity && requests >= clients * sessionLength ? sessionLength : 1;
+    const traffic = { requests: 0, connections: 0 };
+    // A warm-up has room for first sessions of random length, which keeps the clients out of step.
+    const stagger = warmup > 0 && sessionLength < Infinity;
+    this.clients = Array.from(
+      { length: Math.min(clients, this.unclaimed) },
+      () => new LiveClient(plan, traffic, stagger ? this.random.below(sessionLength) : 0),
+    );
+    this.window = new Window(plan, traffic, () => this.stop());
+    if (rate !== undefined) {
+      const pattern = plan.arrivals ?? 'poisson';
+      this.turnstile = new Turnstile(new Arrivals(rate, pattern, new Random(seed, 'arrivals'), wallClock()));
+    }
+  }
+
+  async finish(): Promise<LiveRun> {
+    await Promise.all(this.clients.map((client) => this.drive(client).finally(() => client.close())));
+    if (this.fatal) throw this.fatal;
+    const { backlog } = this;
+    return { ...this.window.result(), starvedClients: this.starved, ...(backlog !== undefined && { backlog }) };
+  }
+
+  private async drive(client: LiveClient): Promise<void> {
+    const { window, turnstile } = this;
+    const { think } = this.plan;
+    let state: 'unused' | 'unanswered' | 'answered' = 'unused';
+    let pause = think * this.random.uniform();
+    for (let claimed = this.claim(); claimed > 0; claimed = claimed - 1 || this.claim()) {
+      if (pause > 0) await this.sleep(pause);
+      const since = turnstile && !window.closed ? await turnstile.next() : wallClock();
+      if (window.closed) break;
+      const outcome = await client.request();
+      if (typeof outcome === 'number') {
+        state = 'answered';
+        window.record(outcome, since);
+        pause = think;
+      } else {
+        if (state === 'unused') state = 'unanswered';
+        this.fail(outcome, since);
+        pause = Math.max(think, RETRY_PAUSE);
+      }
+    }
+    if (state === 'unanswered') this.starved++;
+  }
+
+  private claim(): number {
+    const claimed = Math.min(this.claimSize, this.unclaimed);
+    this.unclaimed -= claimed;
+    return claimed;
+  }
+
+  private fail(error: Error, since: Nanoseconds): void {
+    const failure = classify(error, this.url, this.window.traffic);
+    if (typeof failure === 'string') return this.window.record(failure, since);
+    this.fatal ??= failure;
+    this.window.close();
+    for (const client of this.clients) void client.close();
+  }
+
+  /** Ends early when the window closes. Node's timers may fire up to a millisecond before they are due. */
+  private async sleep(time: Nanoseconds): Promise<void> {
+    const until = wallClock() + time;
+    while (!this.window.closed && wallClock() < until) {
+      await new Promise<void>((resolve) => {
+        const wake = (): void => {
+          clearTimeout(timer);
+          this.sleepers.delete(wake);
+          resolve();
+        };
+        const timer = setTimeout(wake, Math.max(0, until - wallClock()) / MILLISECOND);
+        this.sleepers.add(wake);
+      });
+    }
+  }
+
+  private stop(): void {
+    const backlog = this.turnstile?.close();
+    // Once the last request has been handed out, no more fall due.
+    this.backlog = this.unclaimed === 0 ? this.turnstile?.lastBacklog : backlog;
+    for (const wake of this.sleepers) wake();
+  }
+}
+
+/** Rejects with a MeasurementError if nothing succeeded, or if this machine could not keep the load up. */
+export function loadWithUndici(plan: LivePlan): Promise<LiveRun> {
+  return new Run(plan).finish();
+}
