@@ -72,7 +72,7 @@ export const SETTINGS: Readonly<Record<string, Setting>> = {
   requests: load(orAuto(count(1, 1e9)), 'auto', 'responses to measure in a run'),
   duration: load(orAuto(whole('ns', MICROSECOND, HOUR)), 'auto', 'time to measure in a run'),
   warmup: load(orAuto(whole('ns', 0, HOUR)), 'auto', 'time to discard first'),
-  precision: load(quantity('ratio', 0.0.02, 0.5), 0.01, "where auto stops: the half-width of a run's 95% interval"),
+  precision: load(quantity('ratio', 0.0001, 0.5), 0.02, "where auto stops: the half-width of a run's 95% interval"),
   timeFor: load(orAuto(count(1, 1e9)), 'auto', 'also report the time that this many requests take'),
   between: settingFor('switch')(oneOf(SWITCH_KINDS), 'lwc', 'what is switched between'),
   dirtyPages: creation(count(0, 2 ** 18), 0, 'pages that the new context dirties'),

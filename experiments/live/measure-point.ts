@@ -1,5 +1,6 @@
 /** One run of real load on a point's server, whether that is at a URL or is emulated. */
 import { SECOND } from '../../kernel-sim/engine/simulation.js';
+import { documentUrl } from '../../loadgen/closed-loop.js';
 import type { LivePlan, LiveRun, RequestExtras } from '../../loadgen/live/plan.js';
 import type { Dotted } from '../definition/config.js';
 import type { MeasuredRun } from '../result/result.js';
@@ -35,6 +36,6 @@ export async function measurePoint(point: Point, seed: number, extras: RequestEx
 
   const pace = config.slowdown === 'none' ? { pacing: false } : { slowdown: Number(config.slowdown) };
   const job = { workload: workloadOf(point) as LoadWorkload, costs: costsAt(point), options: { ...pace, seed } };
-  const { outcome, counters } = await withServerThread(job, load);
+  const { outcome, counters } = await withServerThread(job, (url) => load(new URL(documentUrl(0), url).href));
   return { ...outcome, hostBehind: counters.behindSeconds * SECOND > TOLERATED_LAG * outcome.window };
 }

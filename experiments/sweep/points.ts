@@ -1,5 +1,6 @@
 /** Expands an experiment into its points. A point depends on its own settings only, never on its neighbours. */
 import { createHash } from 'node:crypto';
+import { SECOND } from '../../kernel-sim/engine/simulation.js';
 import { costsOf, PAPER_PROFILE, type Costs } from '../../kernel-sim/machine/profile.js';
 import { refusal, SERVERS, type ServerName } from '../../servers/options.js';
 import { nest, type Dotted } from '../definition/config.js';
@@ -63,13 +64,16 @@ export function seedOfRun(experimentSeed: number, run: number): number {
 
 type Conflict = { setting: string; message: string } | undefined;
 
-function conflictInLoad({ rate, think, driver, sessionLength, method }: Dotted): Conflict {
+function conflictInLoad({ rate, think, driver, sessionLength, method, timeout }: Dotted): Conflict {
   if (rate !== undefined && think !== 0) {
     return { setting: 'think', message: 'think needs a closed loop: with a rate, requests are due at set times' };
   }
   if (driver === 'autocannon' && (rate !== undefined || think !== 0 || sessionLength !== 'inf' || method === 'HEAD')) {
     const message = 'autocannon is right only for endless sessions, without rate, think or HEAD. Use driver=undici';
     return { setting: 'driver', message };
+  }
+  if (driver === 'autocannon' && Number(timeout) < SECOND) {
+    return { setting: 'timeout', message: 'autocannon needs a timeout of at least 1 s' };
   }
   return undefined;
 }

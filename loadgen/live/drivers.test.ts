@@ -60,7 +60,7 @@ describe.each([
 
   it('gives up on a server that never answers', async () => {
     const server = await countingServer(() => {});
-    await expect(load(server, { requests: 4, timeout: 0.2e9 })).rejects.toThrow('succeeded: 4 timedOut');
+    await expect(load(server, { requests: 4, timeout: 1e9 })).rejects.toThrow('succeeded: 4 timedOut');
   });
 
   it.each([

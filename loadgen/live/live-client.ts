@@ -1,3 +1,5 @@
+import type { Socket } from 'node:net';
+import { Duplex } from 'node:stream';
 import { buildConnector, Client, type Dispatcher } from 'undici';
 import { MILLISECOND } from '../../kernel-sim/engine/simulation.js';
 import type { LivePlan, Traffic } from './plan.js';
@@ -5,6 +7,22 @@ import type { LivePlan, Traffic } from './plan.js';
 /** Longer than any run, so that only the server or the session's length ends a connection. */
 const KEEP_ALIVE_MS = 2 ** 30;
 const LOOPBACK = /^(localhost|127(\.\d+){3}|\[::1\])$/;
+
+/** undici compiles its parser on first use, which would count as the server's latency. This uses it in memory. */
+export async function primeParser(): Promise<void> {
+  const socket = new Duplex({
+    read() {},
+    write(_request, _encoding, done) {
+      setImmediate(() => this.push('HTTP/1.1 200 OK\r\nContent-Length: 2\r\n\r\nok'));
+      done();
+    },
+  });
+  const client = new Client('http://localhost', {
+    connect: (_, callback) => queueMicrotask(() => callback(null, socket as Socket)),
+  });
+  await (await client.request({ path: '/', method: 'GET' })).body.dump();
+  await client.destroy();
+}
 
 /** One real user, with one connection at a time and one request at a time. Bodies are read and dropped. */
 export class LiveClient {

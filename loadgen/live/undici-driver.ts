@@ -3,7 +3,7 @@ import { Random } from '../../kernel-sim/engine/random.js';
 import { MILLISECOND, type Nanoseconds } from '../../kernel-sim/engine/simulation.js';
 import { Arrivals } from '../arrivals.js';
 import { classify } from './failures.js';
-import { LiveClient } from './live-client.js';
+import { LiveClient, primeParser } from './live-client.js';
 import { type LivePlan, type LiveRun, MeasurementError } from './plan.js';
 import { Turnstile } from './turnstile.js';
 import { wallClock, Window } from './window.js';
@@ -115,6 +115,7 @@ class Run {
 }
 
 /** Rejects with a MeasurementError if nothing succeeded, or if this machine could not keep the load up. */
-export function loadWithUndici(plan: LivePlan): Promise<LiveRun> {
+export async function loadWithUndici(plan: LivePlan): Promise<LiveRun> {
+  await primeParser();
   return new Run(plan).finish();
 }
