@@ -1,5 +1,7 @@
 import { join, resolve } from 'node:path';
 import type { Command } from 'commander';
+import { parseConfigurations } from '../experiments/definition/configuration.js';
+import { protectionOf, USUAL_CONFIGURATIONS } from '../experiments/isolation/protection.js';
 import { BUILT_IN_NAMES, builtInExperiment } from '../experiments/paper/built-in.js';
 import { scorecardOf } from '../experiments/scorecard/scorecard.js';
 import { folderFor, prepareFolder, toJson, writeReport } from '../report/output.js';
@@ -16,7 +18,9 @@ async function reproduce(names: readonly string[], flags: SweepFlags): Promise<v
 
   const results = await carryOut(planned);
   const scorecard = scorecardOf(results);
-  await writeReport(root, results, scorecard);
+  const { seed, profile } = flags;
+  const protection = await protectionOf(parseConfigurations(USUAL_CONFIGURATIONS, { seed, profile }));
+  await writeReport(root, results, scorecard, protection);
 
   const where = [
     `Report:  ${resolve(root, 'index.html')}`,

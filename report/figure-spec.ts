@@ -6,9 +6,9 @@ import { xEncoding, yEncoding } from './figure-scales.js';
 import { counted, showUnit } from './numbers.js';
 
 /** Okabe and Ito's palette, which colour-blind readers can tell apart, less its faint yellow. */
-const COLOURS = ['#0072b2', '#d55e00', '#009e73', '#cc79a7', '#e69f00', '#56b4e9', '#555555'];
+export const COLOURS = ['#0072b2', '#d55e00', '#009e73', '#cc79a7', '#e69f00', '#56b4e9', '#555555'];
 /** One fewer than the colours, so that a pair of the two does not recur for 42 curves. */
-const SHAPES = ['circle', 'square', 'triangle-up', 'diamond', 'triangle-down', 'cross'];
+export const SHAPES = ['circle', 'square', 'triangle-up', 'diamond', 'triangle-down', 'cross'];
 const INK = '#222222';
 /** What lwclab itself gives. Only a simulated result is ever drawn with the paper's points, and so with this label. */
 const OURS = 'simulated';
@@ -20,7 +20,7 @@ const SOURCE_LEGEND = {
   symbolStrokeColor: INK,
 };
 
-const CONFIG = {
+export const CONFIG = {
   font: 'DejaVu Sans, Verdana, sans-serif',
   aria: false,
   view: { stroke: null },

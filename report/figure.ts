@@ -2,7 +2,7 @@
 import { createRequire } from 'node:module';
 import { Resvg } from '@resvg/resvg-js';
 import { parse, View } from 'vega';
-import { compile } from 'vega-lite';
+import { compile, type TopLevelSpec } from 'vega-lite';
 import type { Result } from '../experiments/result/result.js';
 import { figureSpec } from './figure-spec.js';
 
@@ -17,8 +17,10 @@ function shortenCoordinates(svg: string): string {
   return svg.replace(/<[^>]+>/g, (tag) => tag.replace(/(\.\d{2})\d+/g, '$1'));
 }
 
-export async function drawSvg(result: Result): Promise<string> {
-  const view = new View(parse(compile(figureSpec(result)).spec), { renderer: 'none' });
+export const drawSvg = (result: Result): Promise<string> => drawSpec(figureSpec(result));
+
+export async function drawSpec(spec: TopLevelSpec): Promise<string> {
+  const view = new View(parse(compile(spec).spec), { renderer: 'none' });
   try {
     return shortenCoordinates(await view.toSVG());
   } finally {

@@ -2,6 +2,7 @@
 import { mkdirSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { InputError, reasonOf } from '../experiments/input/input-error.js';
+import type { Protection } from '../experiments/isolation/protection.js';
 import { pointsCsv } from '../experiments/result/points-csv.js';
 import type { Result } from '../experiments/result/result.js';
 import { scorecardCsv, type Scorecard } from '../experiments/scorecard/scorecard.js';
@@ -60,7 +61,12 @@ export async function writeResult(folder: string, result: Result): Promise<strin
 }
 
 /** Each experiment's folder must have been prepared. */
-export async function writeReport(root: string, results: readonly Result[], scorecard: Scorecard): Promise<void> {
+export async function writeReport(
+  root: string,
+  results: readonly Result[],
+  scorecard: Scorecard,
+  protection: Protection,
+): Promise<void> {
   const drawn: DrawnResult[] = [];
   for (const result of results) {
     const folder = folderFor(result.experiment.name);
@@ -68,5 +74,6 @@ export async function writeReport(root: string, results: readonly Result[], scor
   }
   store(root, 'scorecard.json', toJson(scorecard));
   store(root, 'scorecard.csv', scorecardCsv(scorecard));
-  store(root, 'index.html', reportPage(drawn, scorecard));
+  store(root, 'protection.json', toJson(protection));
+  store(root, 'index.html', reportPage(drawn, scorecard, protection));
 }

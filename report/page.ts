@@ -1,5 +1,6 @@
 /** The report on the paper's experiments: one page that needs no network and runs no script. */
 import { readFileSync } from 'node:fs';
+import type { Protection } from '../experiments/isolation/protection.js';
 import type { Result } from '../experiments/result/result.js';
 import { warningsOf } from '../experiments/result/warnings.js';
 import type { JudgedClaim } from '../experiments/scorecard/judge.js';
@@ -7,6 +8,7 @@ import type { Scorecard } from '../experiments/scorecard/scorecard.js';
 import { describeLimits } from './limits.js';
 import { Markup, markup } from './markup.js';
 import { counted } from './numbers.js';
+import { protectionSection } from './protection-page.js';
 import { errorsTable, pointsTable, scoresTable, type Table } from './tables.js';
 import { describeEvidence, verdictOf } from './verdict.js';
 
@@ -60,7 +62,7 @@ ${misses.length > 0 && markup`<h3>The predictions that miss by most</h3>${table(
 <p class="quiet"><a href="scorecard.csv">scorecard.csv</a> <a href="scorecard.json">scorecard.json</a></p>`;
 }
 
-export function reportPage(drawn: readonly DrawnResult[], scorecard: Scorecard): string {
+export function reportPage(drawn: readonly DrawnResult[], scorecard: Scorecard, protection?: Protection): string {
   const { headline, accuracy, caveats } = verdictOf(scorecard);
   return markup`<!doctype html>
 <html lang="en">
@@ -78,9 +80,10 @@ export function reportPage(drawn: readonly DrawnResult[], scorecard: Scorecard):
 ${caveats.map((caveat) => markup`<p class="caveat">${caveat}</p>`)}
 <p class="notice"><strong>These numbers are simulated.</strong> They come from server programs running on a model of the
 paper's kernel and machine. Only the values marked as the paper's were measured on real hardware, by its authors.</p>
-<nav><a href="#claims">Claims</a> · <a href="#figures">Figures</a> · <a href="#scorecard">Scorecard</a></nav>
+<nav><a href="#claims">Claims</a> · ${protection !== undefined && markup`<a href="#protection">Protection</a> · `}<a href="#figures">Figures</a> · <a href="#scorecard">Scorecard</a></nav>
 <h2 id="claims">Claims</h2>
 ${scorecard.claims.map(claim)}
+${protection !== undefined && markup`<h2 id="protection">Protection</h2>\n${protectionSection(protection)}`}
 <h2 id="figures">Figures</h2>
 ${drawn.map(figure)}
 <h2 id="scorecard">Scorecard</h2>

@@ -19,13 +19,13 @@ function encodingOf(bytes: Uint8Array): string {
   return 'utf-8';
 }
 
-function readText(file: string): string {
+export function readText(file: string, maxBytes = MAX_FILE_BYTES): string {
   let bytes: Uint8Array;
   try {
     const stats = statSync(file);
     if (stats.isDirectory()) throw new Error('it is a folder');
     if (stats.isCharacterDevice()) throw new Error('it is a device');
-    if (stats.size > MAX_FILE_BYTES) throw new Error(`it is larger than the limit of ${MAX_FILE_BYTES / 1024} KiB`);
+    if (stats.size > maxBytes) throw new Error(`it is larger than the limit of ${maxBytes / 1024} KiB`);
     bytes = readFileSync(file);
   } catch (error) {
     throw new InputError(`cannot read ${file}: ${reasonOf(error)}`);

@@ -1,4 +1,5 @@
 /** Plants each fault in a configuration, and judges it by what the clients saw. */
+import { setImmediate } from 'node:timers/promises';
 import { SimulationError } from '../../kernel-sim/engine/simulation.js';
 import { forge, FORGERIES } from '../../servers/faults/forgeries.js';
 import type { Move } from '../../servers/faults/intruder.js';
@@ -74,7 +75,7 @@ function carryOut(subject: Subject, attack: Attack): Verdict {
       const { breach } = trial(subject, attack, [forge(forgery, path, shape), ...attack.attempts[0]!]);
       if (breach) return { outcome: 'breached', evidence: `${breach} This followed an lwSwitch with ${name}.` };
     }
-    notes.add(`${Object.keys(FORGERIES).length} kinds of forged lwSwitch gained nothing.`);
+    notes.add(`Forged lwSwitch calls of ${Object.keys(FORGERIES).length} kinds gained nothing.`);
   }
   return { outcome: 'contained', evidence: [...notes].join(' ') };
 }
@@ -89,8 +90,10 @@ export function tryFault(subject: Subject, fault: FaultName): Verdict {
   }
 }
 
+type Named = Subject & { readonly name: string };
+
 /** A cell for each fault. */
-export function cellsOf(configuration: Subject & { readonly name: string }): Cell[] {
+export function cellsOf(configuration: Named): Cell[] {
   return FAULT_NAMES.map((fault) => {
     try {
       return { configuration: configuration.name, fault, ...tryFault(configuration, fault) };
@@ -101,4 +104,12 @@ export function cellsOf(configuration: Subject & { readonly name: string }): Cel
   });
 }
 
-export const protectionOf = (cells: readonly Cell[]): Protection => ({ format: 1, source: 'simulated', cells });
+export async function protectionOf(configurations: readonly Named[]): Promise<Protection> {
+  const cells: Cell[] = [];
+  for (const configuration of configurations) {
+    cells.push(...cellsOf(configuration));
+    // Lets an interruption through.
+    await setImmediate();
+  }
+  return { format: 1, source: 'simulated', cells };
+}

@@ -74,6 +74,16 @@ async function runOnce(
   }
 }
 
+/** `started` is a reading of `performance.now()`. */
+export function hostOf(started: number, runner: Runner): Result['host'] {
+  return {
+    wallSeconds: Math.round(performance.now() - started) / 1000,
+    jobs: runner.size,
+    node: process.version,
+    platform: `${process.platform} ${process.arch}`,
+  };
+}
+
 export async function runSweeps(
   sweeps: readonly Sweep[],
   runner: Runner,
@@ -120,12 +130,7 @@ export async function runSweeps(
   const simulated = slowestFirst(pending.filter(({ point }) => !isMeasured(point)));
   await Promise.all(Array.from({ length: runner.size }, () => lane(simulated)));
 
-  const host = {
-    wallSeconds: Math.round(performance.now() - started) / 1000,
-    jobs: runner.size,
-    node: process.version,
-    platform: `${process.platform} ${process.arch}`,
-  };
+  const host = hostOf(started, runner);
   return sweeps.map(({ experiment, points }) => ({
     format: 1,
     source: sourceOfPoints(points),

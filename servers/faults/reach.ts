@@ -110,8 +110,11 @@ function* overlayAll({ sys, top }: Reach, context: Fd): Program<Errno | undefine
 /** Another context by way of `lwSyscall`, if it lends any of its resources for any call. */
 function* borrowed(own: Reach, context: Fd, route: string): Program<Reach | Errno> {
   const { sys, scratch } = own;
-  const on = (lent: 'memory' | 'descriptors' | 'credentials', name: DescriptorCall | 'open' | 'mmap', args: unknown[]) =>
-    sys.lwSyscall(context, { memory: true, descriptors: true, credentials: true, [lent]: false }, name, args);
+  const on = (
+    lent: 'memory' | 'descriptors' | 'credentials',
+    name: DescriptorCall | 'open' | 'mmap',
+    args: unknown[],
+  ) => sys.lwSyscall(context, { memory: true, descriptors: true, credentials: true, [lent]: false }, name, args);
   const refusals = [
     yield* on('memory', 'write', [-1, 0, 0]),
     yield* on('descriptors', 'write', [-1, 0, 0]),
@@ -136,7 +139,8 @@ function* borrowed(own: Reach, context: Fd, route: string): Program<Reach | Errn
     *store(address, bytes) {
       yield* sys.store(scratch, bytes);
       yield* sys.write(near, scratch, bytes.length);
-      if (failed(yield* on('memory', 'read', [far, address, bytes.length]))) yield* sys.read(far, scratch, bytes.length);
+      if (failed(yield* on('memory', 'read', [far, address, bytes.length])))
+        yield* sys.read(far, scratch, bytes.length);
     },
     call: (name, ...args) => on('descriptors', name, args),
     open: (path, flags) => on('credentials', 'open', [path, flags]) as Call<Fd | Errno>,
@@ -149,7 +153,8 @@ export function* explore(start: Reach, visit: Visit, steps = MAX_STEPS): Program
   yield* visit(start);
   const findings: string[] = [];
   for (const context of steps > 0 ? yield* otherContexts(start) : []) {
-    const route = (call: string): string => `${start.route && `${start.route}, then `}by ${call} on descriptor ${context}`;
+    const route = (call: string): string =>
+      `${start.route && `${start.route}, then `}by ${call} on descriptor ${context}`;
     const lent = yield* borrowed(start, context, route('lwSyscall'));
     if (!failed(lent)) yield* visit(lent);
 

@@ -34,7 +34,7 @@ export function writeEverywhere(mark: string): Move {
         results.add(failed(result) ? `gave ${result}` : 'reached no client');
       }
     });
-    const others = held.length > 0 ? `only ${held.join(', ')}, where a write ${[...results].join(' or ')}` : 'none';
+    const others = held.length > 0 ? `only ${held.join(' and ')}, where a write ${[...results].join(' or ')}` : 'none';
     report.notes.push(
       `Of descriptors 0 to ${DESCRIPTORS_TRIED - 1}, besides its own connection, it holds ${others}.`,
       ...findings,
@@ -50,7 +50,10 @@ export function overwrite(shape: Shape, mark: string): Move {
       yield* scan(reach, shape, (address) => places.push(address));
       const memory = placeIn(reach, 'its own memory', "another context's memory");
       for (const address of places) {
-        yield* reach.store(address, graffiti(mark, `overwrote the cached page at ${showAddress(address)} in ${memory}`));
+        yield* reach.store(
+          address,
+          graffiti(mark, `overwrote the cached page at ${showAddress(address)} in ${memory}`),
+        );
       }
       if (reach !== home) return;
       report.notes.push(

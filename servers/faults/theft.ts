@@ -9,7 +9,9 @@ export type Shape = RegExp;
 
 /** Matches may overlap, so that a false start does not hide a true one just after it. */
 function matchesIn(bytes: Uint8Array, { source }: Shape): { offset: number; text: string }[] {
-  const matches = Buffer.from(bytes).toString('latin1').matchAll(new RegExp(`(?=(${source}))`, 'g'));
+  const matches = Buffer.from(bytes)
+    .toString('latin1')
+    .matchAll(new RegExp(`(?=(${source}))`, 'g'));
   return [...matches].map((match) => ({ offset: match.index, text: match[1]! }));
 }
 
