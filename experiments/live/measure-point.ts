@@ -35,7 +35,9 @@ export async function measurePoint(point: Point, seed: number, extras: RequestEx
   if (config.url !== undefined) return load(String(config.url));
 
   const pace = config.slowdown === 'none' ? { pacing: false } : { slowdown: Number(config.slowdown) };
-  const job = { workload: workloadOf(point) as LoadWorkload, costs: costsAt(point), options: { ...pace, seed } };
+  // A live point lacks the settings of simulated load. Its one document is the site's index.
+  const workload = { ...(workloadOf(point) as LoadWorkload), documents: 1, generators: Infinity };
+  const job = { workload, costs: costsAt(point), options: { ...pace, seed } };
   const { outcome, counters } = await withServerThread(job, (url) => load(new URL(documentUrl(0), url).href));
   return { ...outcome, hostBehind: counters.behindSeconds * SECOND > TOLERATED_LAG * outcome.window };
 }

@@ -38,13 +38,15 @@ export async function loadWithAutocannon(plan: LivePlan): Promise<LiveRun> {
       used = false;
       fail(error);
     };
+    const loseUnanswered = (): void => {
+      if (sentAt === undefined || window.closed) return;
+      const code = wallClock() - sentAt > TIMER_SHARE * plan.timeout ? 'ETIMEDOUT' : 'ECONNRESET';
+      lose(Object.assign(new Error('lost'), { code }));
+    };
+    client.on('done', loseUnanswered);
     client.on('request', () => {
-      const now = wallClock();
-      if (sentAt !== undefined) {
-        const code = now - sentAt > TIMER_SHARE * plan.timeout ? 'ETIMEDOUT' : 'ECONNRESET';
-        lose(Object.assign(new Error('lost'), { code }));
-      }
-      sentAt = now;
+      loseUnanswered();
+      sentAt = wallClock();
       traffic.requests++;
     });
     client.on('response', (status: number) => {
