@@ -1,19 +1,9 @@
-import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Command } from 'commander';
-import { readExperiment } from '../experiments/definition/experiment-file.js';
-import { DEFAULT_EXPERIMENT, type Experiment } from '../experiments/definition/experiment.js';
-import { BUILT_IN_NAMES, builtInExperiment } from '../experiments/paper/built-in.js';
 import { folderFor, prepareFolder, toJson, writeResult } from '../report/output.js';
 import { resultText } from '../report/terminal.js';
+import { findExperiment } from './find-experiment.js';
 import { carryOut, plan, type SweepFlags, withSweepFlags } from './sweeping.js';
-
-function findExperiment(target: string | undefined): Experiment {
-  if (target === undefined) return DEFAULT_EXPERIMENT;
-  if (BUILT_IN_NAMES.includes(target)) return builtInExperiment(target);
-  const isPath = /[\\/.]/.test(target) || existsSync(target);
-  return isPath ? readExperiment(target) : builtInExperiment(target);
-}
 
 async function run(target: string | undefined, flags: SweepFlags): Promise<void> {
   const experiment = findExperiment(target);

@@ -7,29 +7,43 @@ import { batchSize, runToPrecision, type Trial, warmUp } from './stopping-rule.j
 import type { Testbed } from './testbed.js';
 import type { LoadRun, LoadWorkload } from './workload.js';
 
+/** Instruments that follow a run, and leave it as it is. */
+export interface Watcher {
+  /** Stands in for `Simulation.run`. */
+  run(until: Nanoseconds): void;
+  /** It is called again if a first window turns out to be warm-up. */
+  windowOpens(): void;
+}
+
+type Advance = (outcomes: number, duration?: Nanoseconds) => Nanoseconds;
+
 /** Runs until `outcomes` more requests have ended, or for `duration`. Returns the time that passed. */
-function advance({ kernel, load }: Testbed, outcomes: number, duration: Nanoseconds = Infinity): Nanoseconds {
+function runFor(
+  { kernel, load }: Testbed,
+  watcher: Watcher | undefined,
+  outcomes: number,
+  duration: Nanoseconds,
+): Nanoseconds {
   const { simulation } = kernel;
   const start = simulation.now;
   load.stopAt = load.outcomes + outcomes;
-  simulation.run(start + duration);
+  (watcher ?? simulation).run(start + duration);
   if (simulation.idle) throw deadlock(kernel, 'clients are waiting for responses');
   return simulation.now - start;
 }
 
 /** Runs the start of the load, or the warm-up that was asked for, and returns the events that a request takes. */
-function runIn(testbed: Testbed, { clients, warmup }: LoadWorkload): number {
+function runIn(testbed: Testbed, advance: Advance, { clients, warmup }: LoadWorkload): number {
   const { simulation } = testbed.kernel;
   const before = { events: simulation.events, outcomes: testbed.load.outcomes };
-  if (warmup === undefined) advance(testbed, Math.max(2 * clients, 16));
-  else advance(testbed, Infinity, warmup);
+  if (warmup === undefined) advance(Math.max(2 * clients, 16));
+  else advance(Infinity, warmup);
   // With no warm-up to go by, the opening of the sessions has to do.
   const since = testbed.load.outcomes > before.outcomes ? before : { events: 0, outcomes: 0 };
   return (simulation.events - since.events) / Math.max(1, testbed.load.outcomes - since.outcomes);
 }
 
-/** `onOpen` is called as the window opens. That happens again if a first window turns out to be warm-up. */
-export function measure(testbed: Testbed, workload: LoadWorkload, onOpen?: () => void): LoadRun {
+export function measure(testbed: Testbed, workload: LoadWorkload, watcher?: Watcher): LoadRun {
   const { kernel, load } = testbed;
   const { simulation, machine } = kernel;
   const { clients, sessionLength, requests, duration, precision } = workload;
@@ -37,31 +51,32 @@ export function measure(testbed: Testbed, workload: LoadWorkload, onOpen?: () =>
     ...machine.busyTimes(),
     generator: load.generatorTime,
   });
+  const advance: Advance = (outcomes, limit = Infinity) => runFor(testbed, watcher, outcomes, limit);
   let tally = new Tally();
   let start = 0;
   let busyBefore = busyTimes();
   const trial: Trial = {
     clients,
     round: clients * sessionLength,
-    advance: (outcomes) => advance(testbed, outcomes),
+    advance,
     openWindow(): void {
       tally = load.tally = new Tally();
       start = simulation.now;
       busyBefore = busyTimes();
-      onOpen?.();
+      watcher?.windowOpens();
     },
   };
 
   load.primeWorkers(workload.workers);
   load.start();
-  const batch = batchSize(trial, runIn(testbed, workload));
+  const batch = batchSize(trial, runIn(testbed, advance, workload));
   if (workload.warmup === undefined) warmUp(trial, batch);
   let converged = true;
   if (requests === undefined && duration === undefined) {
     converged = runToPrecision(trial, batch, precision);
   } else {
     trial.openWindow();
-    advance(testbed, requests ?? Infinity, duration);
+    advance(requests ?? Infinity, duration);
   }
   load.stopAt = Infinity;
   const window = simulation.now - start;

@@ -24,6 +24,8 @@ export interface Testbed {
 export interface Fittings {
   readonly identity?: ReturnType<typeof nullIdentity>;
   readonly config?: Partial<ServerConfig>;
+  /** Is given the kernel before any program runs on it. */
+  readonly onBoot?: (kernel: Kernel) => void;
   /** Runs in the server's first process, before the server does. */
   readonly prelude?: Entry;
 }
@@ -31,6 +33,7 @@ export interface Fittings {
 /** Boots the machine and runs until the server is idle and listening. */
 export function buildTestbed(workload: LoadWorkload, costs: Costs, seed: number, fittings: Fittings = {}): Testbed {
   const kernel = bootKernel({ machine: workload.machine, costs, seed });
+  fittings.onBoot?.(kernel);
   const { simulation, fileSystem, machine } = kernel;
   const isHttps = workload.protocol === 'https';
 

@@ -29,7 +29,11 @@ export class Client implements Actor, TcpUser {
   /** Whether a request is under way. */
   busy = false;
   everAnswered = false;
-  private endpoint: TcpEndpoint | undefined = undefined;
+  /** Whether its response is here, and waits for its generator to read it. */
+  awaitsGenerator = false;
+  /** How long after it was due the request was begun. */
+  heldBack: Nanoseconds = 0;
+  endpoint: TcpEndpoint | undefined = undefined;
   private tls: TlsClient | undefined = undefined;
   private reader = new ResponseReader();
   private startedAt: Nanoseconds = 0;
@@ -113,11 +117,13 @@ export class Client implements Actor, TcpUser {
     const correct = progress === 'complete' && reader.status === 200 && reader.bodyLength === driver.expectedLength;
     if (!correct || !this.busy) return this.failed('badResponse');
     if (--this.remaining === 0 || !reader.keepAlive) this.endSession();
+    this.awaitsGenerator = true;
     if (this.generator) this.generator.takeResponse(this.done);
     else this.done.wake();
   }
 
   private succeed(): void {
+    this.awaitsGenerator = false;
     // The connection may have failed while the response waited for its generator.
     if (!this.busy) return;
     this.busy = false;

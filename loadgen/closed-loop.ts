@@ -49,7 +49,9 @@ export class ClosedLoop implements Driver {
   outcomes = 0;
   /** The simulation stops when `outcomes` gets here. */
   stopAt = Infinity;
-  private readonly clients: Client[];
+  /** Hears of the end of each request. */
+  onOutcome: ((client: Client, answered: boolean) => void) | undefined = undefined;
+  readonly clients: readonly Client[];
   private readonly generators: GeneratorProcess[];
   private readonly starts: Random;
   private readonly choices: Random;
@@ -103,6 +105,12 @@ export class ClosedLoop implements Driver {
     this.openAll(Array.from({ length: workers }, () => new Client(this, 1, 1)));
   }
 
+  /** Runs one session from its start to its end, with no pauses. */
+  runSession(length: number): void {
+    const client = new Client(this, length, length);
+    for (let made = 0; made < length; made++) this.openAll([client]);
+  }
+
   /** Has each client open its session with one request, and then starts them all, each at a random time. */
   start(): void {
     this.openAll(this.clients.toReversed());
@@ -120,6 +128,7 @@ export class ClosedLoop implements Driver {
   succeeded(client: Client, latency: Nanoseconds): void {
     const { tally } = this;
     this.responses++;
+    this.onOutcome?.(client, true);
     if (tally) {
       tally.responses++;
       tally.latency.add(latency);
@@ -129,6 +138,7 @@ export class ClosedLoop implements Driver {
 
   failed(client: Client, failure: Failure): void {
     if (this.tally) this.tally.errors[failure]++;
+    this.onOutcome?.(client, false);
     this.carryOn(client);
   }
 

@@ -10,15 +10,19 @@ export interface Job {
 }
 
 /** An error loses its class between threads, so a failure that is meant for the user travels as data. */
-export type Outcome = { readonly run: LoadRun | MicrobenchmarkRun } | { readonly failure: string };
+export type Outcome<T = LoadRun | MicrobenchmarkRun> = { readonly run: T } | { readonly failure: string };
 
-export default function work({ workload, costs, seed }: Job): Outcome {
+export function outcomeOf<T>(work: () => T): Outcome<T> {
   try {
-    return {
-      run: workload.benchmark ? simulateMicrobenchmark(workload, costs, seed) : simulateLoad(workload, costs, seed),
-    };
+    return { run: work() };
   } catch (error) {
     if (error instanceof SimulationError) return { failure: error.message };
     throw error;
   }
+}
+
+export default function work({ workload, costs, seed }: Job): Outcome {
+  return outcomeOf(() =>
+    workload.benchmark ? simulateMicrobenchmark(workload, costs, seed) : simulateLoad(workload, costs, seed),
+  );
 }

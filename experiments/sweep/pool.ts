@@ -15,7 +15,7 @@ export interface Runner {
 }
 
 export class Pool implements Runner {
-  private readonly threads: Piscina<Job, Outcome>;
+  private readonly threads: Piscina<Job, Outcome<unknown>>;
 
   constructor(readonly size: number = availableParallelism()) {
     const filename = new URL('./pool-worker.js', import.meta.url).href;
@@ -26,13 +26,18 @@ export class Pool implements Runner {
   run(workload: LoadWorkload, costs: Costs, seed: number): Promise<LoadRun>;
   run(workload: Microbenchmark, costs: Costs, seed: number): Promise<MicrobenchmarkRun>;
   run(workload: Workload, costs: Costs, seed: number): Promise<Run>;
-  async run(workload: Workload, costs: Costs, seed: number): Promise<Run> {
-    const outcome = await this.threads.run({ workload, costs, seed }).catch((error: NodeJS.ErrnoException) => {
+  run(workload: Workload, costs: Costs, seed: number): Promise<Run> {
+    return this.perform({ workload, costs, seed });
+  }
+
+  /** Gives a job to the default export of `module`, which must return an `Outcome`. Without one, the job is a run. */
+  async perform<T>(job: Job, module?: URL): Promise<T> {
+    const outcome = await this.threads.run(job, { filename: module?.href }).catch((error: NodeJS.ErrnoException) => {
       if (error.code !== 'ERR_WORKER_OUT_OF_MEMORY') throw error;
       return { failure: 'the simulation ran out of memory. Use fewer clients or workers, or smaller documents.' };
     });
     if ('failure' in outcome) throw new SimulationError(outcome.failure);
-    return outcome.run;
+    return outcome.run as T;
   }
 
   /** Stops the threads at once. Runs that have not finished are rejected. */

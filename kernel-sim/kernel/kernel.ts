@@ -18,6 +18,7 @@ import { Vmspace } from './memory/vmspace.js';
 import { SUPERUSER } from './processes/credentials.js';
 import { type Pid, Process } from './processes/process.js';
 import { Thread } from './processes/thread.js';
+import type { Syscalls } from './syscalls.js';
 
 /** The tables that all processes share, and the making of processes and threads. */
 export class Kernel {
@@ -30,6 +31,8 @@ export class Kernel {
   readonly localListeners = new Map<string, Listener>();
   readonly workCosts: ReadonlyMap<string, Nanoseconds>;
   readonly jitter: Random;
+  /** Lets a tracer stand between each program and its system calls. Set it before the first program starts. */
+  tap: ((sys: Syscalls, activation: Activation) => Syscalls) | undefined = undefined;
   openFiles = 0;
   /** Switches between contexts since boot. */
   switches = 0;

@@ -13,7 +13,7 @@ import type { Segment } from './tcp.js';
 
 export class InterruptThread extends Strand {
   /** The segment whose cost is being paid. */
-  private working: Segment | undefined = undefined;
+  working: Segment | undefined = undefined;
   private raiseAt: Nanoseconds = Infinity;
   private wokeAt: Nanoseconds = 0;
   private timeAwake: Nanoseconds = 0;

@@ -13,6 +13,19 @@ import type { Costs } from './profile.js';
 import type { SerialResource } from './serial-resource.js';
 import { Tlb, type TlbTags } from './tlb.js';
 
+/** Costs that arise inside many calls, and are worth telling apart from them. */
+export type Overhead = 'switches' | 'creation' | 'faults' | 'locks';
+
+/** Watches where the cores' time goes. It changes nothing. */
+export interface Meter {
+  /** So much of what was just added to the strand's debt is of this kind. */
+  book(strand: Strand, kind: Overhead, cost: Nanoseconds): void;
+  /** The strand starts to pay its debt. */
+  burstStarts(strand: Strand): void;
+  /** It stops, because that part is paid or because it loses its core. */
+  burstEnds(strand: Strand): void;
+}
+
 interface Core {
   readonly tlb: Tlb;
   running: Strand | undefined;
@@ -51,6 +64,7 @@ export abstract class Strand implements Actor {
     const from = Math.max(this.scheduler.simulation.now, this.lockedUntil);
     this.lockedUntil = Math.max(lock.reserve(duration), from + duration);
     this.debt += this.lockedUntil - from;
+    this.scheduler.meter?.book(this, 'locks', this.lockedUntil - from - duration);
   }
 
   wake(): void {
@@ -61,6 +75,7 @@ export abstract class Strand implements Actor {
 export class Scheduler {
   /** The strand whose code is running at this instant. */
   current: Strand | undefined = undefined;
+  meter: Meter | undefined = undefined;
   readonly cores: readonly Core[];
   private readonly idle: Core[];
   private readonly runQueue = new Fifo<Strand>();
@@ -91,6 +106,12 @@ export class Scheduler {
     if (this.current) this.current.debt += cost;
   }
 
+  bill(strand: Strand | undefined, kind: Overhead, cost: Nanoseconds): void {
+    if (!strand) return;
+    strand.debt += cost;
+    this.meter?.book(strand, kind, cost);
+  }
+
   /** Wakes a sleeping strand. */
   ready(strand: Strand): void {
     strand.asleep = false;
@@ -104,6 +125,7 @@ export class Scheduler {
     const core = strand.core ?? this.cores[0]!;
     const victim = core.running!;
     this.simulation.cancel(victim);
+    this.meter?.burstEnds(victim);
     victim.debt += victim.burstEnd - this.simulation.now;
     this.runQueue.unshift(victim);
     strand.asleep = false;
@@ -114,7 +136,8 @@ export class Scheduler {
   enterSpace(strand: Strand, space: TlbTags): void {
     const core = strand.core!;
     strand.space = core.space = space;
-    if (!core.tlb.enter(space)) strand.debt += this.costs.tlbRefill + this.caches.chase(this.costs.contextMisses);
+    if (core.tlb.enter(space)) return;
+    this.bill(strand, 'switches', this.costs.tlbRefill + this.caches.chase(this.costs.contextMisses));
   }
 
   releaseSpace(space: TlbTags): void {
@@ -122,6 +145,7 @@ export class Scheduler {
   }
 
   endBurst(strand: Strand): void {
+    this.meter?.burstEnds(strand);
     if (strand.debt === 0) {
       this.current = strand;
       strand.proceed();
@@ -159,9 +183,9 @@ export class Scheduler {
   private dispatch(strand: Strand, core: Core): void {
     core.running = strand;
     strand.core = core;
-    strand.debt += this.costs.contextSwitch;
+    this.bill(strand, 'switches', this.costs.contextSwitch);
     if (strand.space && strand.space !== core.space) {
-      strand.debt += this.costs.addressSpaceSwitch;
+      this.bill(strand, 'switches', this.costs.addressSpaceSwitch);
       this.enterSpace(strand, strand.space);
     }
     this.grantSlice(strand);
@@ -175,6 +199,7 @@ export class Scheduler {
   }
 
   private startBurst(strand: Strand): void {
+    this.meter?.burstStarts(strand);
     const { now } = this.simulation;
     const debt = Math.floor(strand.debt + 0.5);
     const burst = Math.min(debt, strand.sliceEnd - now);

@@ -62,7 +62,7 @@ export function forbiddenCall(caller: Caller, name: SyscallName, args: readonly 
 
 function* trap(caller: Caller, parent: Context, call: Trap): Program<unknown> {
   const { activation } = caller.thread;
-  caller.charge(caller.costs.lwcTrap);
+  caller.kernel.scheduler.bill(caller.thread, 'switches', caller.costs.lwcTrap);
   caller.kernel.traps++;
   yield transfer(caller, parent, undefined, call);
   return activation.arrival!.args;
@@ -100,7 +100,7 @@ function transfer(caller: Caller, target: Context, passed: unknown, call: Trap |
     );
   activation.arrival = arrival;
   activation.firstCaller ??= source;
-  caller.charge(caller.costs.lwcSwitch);
+  kernel.scheduler.bill(thread, 'switches', caller.costs.lwcSwitch);
   if (passed instanceof Uint8Array) caller.charge(passed.length * caller.costs.copyByte);
   kernel.switches++;
   thread.enter(activation);

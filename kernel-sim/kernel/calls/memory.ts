@@ -58,7 +58,9 @@ export function chargeFaults(caller: Caller, before: number): void {
   if (faults === 0) return;
   caller.chargeVm(faults * caller.costs.pageFault, caller.costs.faultLockShare);
   // Each fault reads one page and writes another.
-  caller.charge(machine.caches.stream(2 * faults * PAGE_BYTES));
+  const stall = machine.caches.stream(2 * faults * PAGE_BYTES);
+  caller.charge(stall);
+  machine.scheduler.meter?.book(caller.thread, 'faults', faults * caller.costs.pageFault + stall);
 }
 
 /** Copies bytes from the kernel to a range that has passed `probe`. */

@@ -38,7 +38,8 @@ export class Activation {
     private readonly epilogue: Epilogue,
   ) {
     this.caller = new Caller(thread, context, context, context);
-    this.sys = new Syscalls(this);
+    const sys = new Syscalls(this);
+    this.sys = this.caller.kernel.tap?.(sys, this) ?? sys;
     context.states.set(thread, this);
     this.stack = new CallStack(programOf(start, this.sys));
   }

@@ -14,7 +14,7 @@ export class PipeEnd extends Stream {
   readonly passed: { readonly file: OpenFile; readonly offset: number }[] = [];
   private bytesRead = 0;
   /** Where this end sends to, until either side stops that. */
-  private peer: PipeEnd | undefined = undefined;
+  peer: PipeEnd | undefined = undefined;
   /** Who sends to this end, until this end is closed. */
   private source: PipeEnd | undefined = undefined;
 

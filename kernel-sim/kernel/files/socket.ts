@@ -11,7 +11,7 @@ export class Socket extends Stream implements TcpUser {
 
   constructor(
     kernel: Kernel,
-    private readonly endpoint: TcpEndpoint,
+    readonly endpoint: TcpEndpoint,
     /** Who is waiting for the handshake to finish, until it does. */
     private listener: Listener | undefined,
   ) {

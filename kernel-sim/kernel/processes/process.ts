@@ -45,7 +45,8 @@ export class Process {
     for (const thread of this.threads) if (thread !== survivor) thread.end();
     if (survivor) survivor.space = undefined;
     for (const context of this.contexts) context.end();
-    this.kernel.scheduler.charge(this.kernel.costs.processExit);
+    const { scheduler, costs } = this.kernel;
+    scheduler.bill(scheduler.current, 'creation', costs.processExit);
     for (const child of this.children) child.parent = undefined;
   }
 
