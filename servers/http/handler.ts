@@ -69,7 +69,7 @@ export function* serveHttp(
     }
 
     const isRead = request.method === 'GET' || request.method === 'HEAD';
-    const outcome = isRead ? yield* personality.respond(connection, request) : 405;
+    const outcome = isRead ? yield* respond(connection, request) : 405;
     const sent =
       typeof outcome === 'number' ? yield* sendStatus(connection, personality.software, outcome, request) : outcome;
     open = sent && request.keepAlive;
