@@ -13,6 +13,12 @@ it('writes each experiment, the scorecard and the page, and prints the verdict a
   expect(stdout).toMatch(/of the paper's 11 claims[^]*results.index\.html[^]*figure-2a.figure\.png/);
   expect(read('results/figure-2a/figure.svg')).toContain('measured (paper)');
   expect(read('results/index.html')).toContain('Figure 2a: Apache over HTTP');
+  expect(read('results/index.html')).toMatch(/<h2 id="protection">[^]*✗ breached[^]*✓ contained[^]*6 of 6/);
+  // The table is its own control: whatever one row contains, another lets through.
+  const { cells } = JSON.parse(read('results/protection.json'));
+  const faultsWith = (outcome) => new Set(cells.filter((cell) => cell.outcome === outcome).map((cell) => cell.fault));
+  expect(faultsWith('contained').size).toBe(6);
+  expect(faultsWith('breached')).toEqual(faultsWith('contained'));
 
   const scorecard = JSON.parse(read('results/scorecard.json'));
   expect(scorecard.rows).toHaveLength(4 + 4);
