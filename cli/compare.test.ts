@@ -29,7 +29,10 @@ it('compares a stored result, and does not write over it', async () => {
   expect(stderr).not.toContain('Simulating');
   expect(stdout).toBe(read('again/comparison.md'));
   expect(stdout).toMatch(/\| B \| nginx-lwc \|.*\| 4 of 5 \|/);
-  expect(await lwclab('compare result.json --out .')).toMatchObject({ status: 2, stderr: expect.stringContaining("would be overwritten") });
+  expect(await lwclab('compare result.json --out .')).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('would be overwritten'),
+  });
   expect(read('result.json')).toBe(sample('comparison-format-1.json'));
 });
 

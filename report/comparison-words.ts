@@ -22,13 +22,14 @@ export function describeLoad({ points }: Comparison): string {
   const phrases = {
     sessionLength: showSessions(first.sessionLength as SessionLength),
     clients: counted(Number(first.clients), 'client'),
+    rate: first.rate === undefined ? '' : `${counted(Number(first.rate), 'request')} a second offered`,
     document: `${showSetting(first, 'document')} documents`,
     protocol: String(first.protocol).toUpperCase(),
     runs: `${counted(Number(first.runs), 'run')} each`,
   };
   const differs = (key: string): boolean => configs.some((config) => config[key] !== first[key]);
-  const shared = Object.entries(phrases).flatMap(([key, phrase]) => (differs(key) ? [] : [phrase]));
-  const differences = ['sessionLength', 'clients', 'think', 'document', 'documents']
+  const shared = Object.entries(phrases).flatMap(([key, phrase]) => (differs(key) || !phrase ? [] : [phrase]));
+  const differences = ['sessionLength', 'clients', 'rate', 'think', 'document', 'documents']
     .filter(differs)
     .map(
       (key) => `${key} is ${configs.map((config, at) => `${showSetting(config, key)} for ${letterOf(at)}`).join(', ')}`,

@@ -19,7 +19,9 @@ it('sets out speed, memory and protection, marks noise, and ends with a sentence
   const text = comparisonText(comparison);
   expect(text).toMatch(/^Simulated: 8 requests a session, 128 clients, 45 B documents, HTTP, 3 runs each\./);
   expect(text).toMatch(/B +nginx-lwc +8,0\d\d +0\.800 \(0\.79\d–0\.80\d\) +2 +2 +\d+ +4 of 5\n/);
-  expect(text).toMatch(/C +nginx,monitor=lwc .* 1\.000 \(.*\) ≈ .*\n +≈ marks a difference from A that is within noise/);
+  expect(text).toMatch(
+    /C +nginx,monitor=lwc .* 1\.000 \(.*\) ≈ .*\n +≈ marks a difference from A that is within noise/,
+  );
   expect(text).toMatch(/open-forbidden-file +BREACHED +BREACHED +contained/);
   expect(text).toContain('B  48 requests a session (−5.9% at 32, −4.0% at 48)');
   expect(conclusionsOf(comparison)).toEqual([

@@ -44,8 +44,17 @@ function faultsTable(rows: readonly Row[]): Table {
 function footnotesOf(rows: readonly Row[]): string[] {
   return [
     ...(rows.some(isNoise) ? ['≈ marks a difference from A that is within noise. More --runs may resolve it.'] : []),
+    ...(rows.some(({ point }) => point.config.rate)
+      ? ['A server that keeps up has the offered rate as its throughput.']
+      : []),
     ...(rows.some(({ ratio }) => ratio?.low === null) ? ['One run cannot tell a difference from noise.'] : []),
   ];
+}
+
+/** Why each fault that was not judged was not. */
+function excusesOf(rows: readonly Row[]): string[] {
+  const unjudged = rows.flatMap(({ cells }) => cells.filter(({ outcome }) => outcome === 'n/a'));
+  return [...new Set(unjudged.map(({ evidence }) => `n/a: ${evidence}`))];
 }
 
 function breakEvensOf(rows: readonly Row[], within: number): { heading: string; entries: [string, string][] } {
@@ -57,13 +66,16 @@ function breakEvensOf(rows: readonly Row[], within: number): { heading: string; 
   };
 }
 
+const withNotes = (table: Table, notes: string[]): string =>
+  [drawTable(table), ...notes.map((note) => `  ${note}`)].join('\n');
+
 export function comparisonText(comparison: Comparison): string {
   const rows = rowsOf(comparison);
   const { heading, entries } = breakEvensOf(rows, comparison.within);
   return [
     wrap(describeLoad(comparison)),
-    [drawTable(summaryTable(rows, foldName)), ...footnotesOf(rows).map((note) => `  ${note}`)].join('\n'),
-    drawTable(faultsTable(rows)),
+    withNotes(summaryTable(rows, foldName), footnotesOf(rows)),
+    withNotes(faultsTable(rows), excusesOf(rows)),
     ...(entries.length > 0 ? [[heading, ...entries.map((entry) => `  ${entry.join('  ')}`)].join('\n')] : []),
     ...conclusionsOf(comparison).map((sentence) => wrap(sentence)),
   ].join('\n\n');
@@ -93,6 +105,7 @@ export function comparisonMarkdown(comparison: Comparison): string {
     markdownOf(summaryTable(rows, (name) => name)),
     ...footnotesOf(rows),
     markdownOf(faultsTable(rows)),
+    ...excusesOf(rows),
     ...(entries.length > 0 ? [`${heading}.`, entries.map((entry) => `- ${entry.join(': ')}`).join('\n')] : []),
     ...conclusionsOf(comparison).map(escape),
   ];

@@ -137,6 +137,8 @@ describe('stored results', async () => {
   });
 
   it('are refused if no point has the chosen settings', () => {
-    expect(() => gatherContenders([file], { set: ['sessionLength=5'] })).toThrow(/no point that matches --set sessionL/);
+    expect(() => gatherContenders([file], { set: ['sessionLength=5'] })).toThrow(
+      /no point that matches --set sessionL/,
+    );
   });
 });

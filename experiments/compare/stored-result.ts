@@ -7,7 +7,7 @@ import { readText } from '../input/document.js';
 import { at, InputError } from '../input/input-error.js';
 import { writeValue } from '../input/value-types.js';
 import type { LoadPoint } from '../result/result.js';
-import { expand } from '../sweep/points.js';
+import { expand, isMeasured } from '../sweep/points.js';
 
 const MAX_RESULT_BYTES = 64 * 2 ** 20;
 
@@ -28,6 +28,9 @@ const POINT = z.looseObject({
   latencyMs: z.looseObject({ p50: AMOUNT, p99: AMOUNT }),
   utilization: AMOUNTS,
   errorKinds: AMOUNTS,
+  starvedClients: AMOUNT,
+  converged: z.boolean(),
+  statuses: AMOUNTS.optional(),
 });
 
 function check<T>(schema: z.ZodType<T>, data: unknown): T {
@@ -45,7 +48,9 @@ function checkConfig(config: Nested): Nested {
   for (const [key, value] of Object.entries(flatten(config))) {
     assign(settings, key, String(writeValue(value, settingAt(settingKey(key)).type)), 'config');
   }
-  return nest(expand({ name: 'config', settings, series: new Map() })[0]!.config);
+  const point = expand({ name: 'config', settings, series: new Map() })[0]!;
+  if (point.config.benchmark !== 'load' || isMeasured(point)) throw new InputError('this is not a simulated server.');
+  return nest(point.config);
 }
 
 function parseJson(text: string): unknown {
@@ -65,7 +70,7 @@ export function readStoredPoints(file: string): LoadPoint[] {
       }
       return at(`point ${index + 1}`, () => {
         const point = check(POINT, stored);
-        return { ...point, config: checkConfig(point.config) } as unknown as LoadPoint;
+        return { ...point, source: 'simulated', config: checkConfig(point.config) } as unknown as LoadPoint;
       });
     }),
   );

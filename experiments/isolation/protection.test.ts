@@ -33,7 +33,8 @@ const SESSION_FAULTS = [CONCURRENT, EARLIER, DESCRIPTOR, CORRUPT];
 const HTTPS = 'protocol=https';
 
 const verdictOf = (configuration, fault, seed?) => tryFault(parseConfiguration(configuration, { seed }), fault);
-const breachesOf = (configuration) => FAULT_NAMES.filter((fault) => verdictOf(configuration, fault).outcome === 'breached');
+const breachesOf = (configuration) =>
+  FAULT_NAMES.filter((fault) => verdictOf(configuration, fault).outcome === 'breached');
 
 /** Has every program make `change(real, sys, ...args)` in place of one system call. */
 function alter(name, change) {
@@ -50,6 +51,8 @@ const createAlsoWith = (...extra) =>
   alter('lwCreate', (real, _, specs, ...rest) => real(specs.length > 0 ? [...specs, ...extra] : specs, ...rest));
 
 describe('each contained fault breaches a control that lacks the protection', () => {
+  const controls = new Map();
+
   it.each([
     ['apache-prefork', 'apache-threads', [CONCURRENT, DESCRIPTOR]],
     ['apache-fork', 'apache-threads', SESSION_FAULTS],
@@ -70,7 +73,8 @@ describe('each contained fault breaches a control that lacks the protection', ()
     [`php-lwc,${HTTPS},monitor=process`, `nginx,${HTTPS}`, FAULT_NAMES],
   ])('%s, against %s', (configuration, control, expected) => {
     expect(FAULT_NAMES.filter((fault) => verdictOf(configuration, fault).outcome === 'contained')).toEqual(expected);
-    for (const fault of expected) expect(verdictOf(control, fault).outcome, fault).toBe('breached');
+    if (!controls.has(control)) controls.set(control, breachesOf(control));
+    expect(controls.get(control)).toEqual(expect.arrayContaining(expected));
   });
 });
 
