@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import {
+  encodeFastCgiRedirect,
   encodeFastCgiRequest,
   encodeFastCgiResponse,
   FastCgiRequestReader,
@@ -92,5 +93,25 @@ test.each([
       expect(feed<unknown>(new Reader(), bytes, step)).toEqual(feed<unknown>(new Reader(), bytes));
     }),
     { seed: 9, numRuns: 1000 },
+  );
+});
+
+test('a redirect carries any path, and can add no field', () => {
+  const path = '/é %41?#\r\nStatus: 500';
+  expect(feed(new FastCgiResponseReader(), encodeFastCgiRedirect(path))).toMatchObject({ status: 200, redirect: path });
+});
+
+test.each([
+  ['request', FastCgiRequestReader, encodeFastCgiRequest({ A: 'b', LONG: 'c'.repeat(130) })],
+  ['response', FastCgiResponseReader, encodeFastCgiResponse(404, Buffer.from('body'))],
+])('a damaged %s is judged the same whole or split', (_kind, Reader, message) => {
+  const damage = fc.array(fc.tuple(fc.nat(message.length - 1), fc.nat(255)), { minLength: 1, maxLength: 3 });
+  fc.assert(
+    fc.property(damage, fc.integer({ min: 1, max: 40 }), (changes, step) => {
+      const bytes = Uint8Array.from(message);
+      for (const [at, value] of changes) bytes[at] = value;
+      expect(feed(new Reader(), bytes, step)).toEqual(feed(new Reader(), bytes));
+    }),
+    { seed: 9, numRuns: 500 },
   );
 });

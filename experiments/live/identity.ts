@@ -115,8 +115,10 @@ export function readIdentity(certificateFile: string, keyFile: string, warn: (me
 export function saveCertificate(file: string, pem: string): void {
   try {
     if (statSync(file, { throwIfNoEntry: false })?.size) {
-      const subject = attempt(() => new X509Certificate(readPemOrDer(file)).subject);
-      if (subject !== `CN=${COMMON_NAME}`) throw new Error('it exists, and is no certificate that lwclab made');
+      const contents = readPemOrDer(file);
+      const old = attempt(() => new X509Certificate(contents));
+      const isOurs = old?.subject === `CN=${COMMON_NAME}` && old.toString().trim() === contents;
+      if (!isOurs) throw new Error('it exists, and is not just a certificate that lwclab made');
     }
     writeFileSync(file, pem);
   } catch (error) {

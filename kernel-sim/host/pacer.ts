@@ -47,6 +47,7 @@ export class Pacer {
   /** Does something to the simulation from outside, at the virtual time that matches this instant. */
   enter(act: () => void): void {
     if (this.stopped) return;
+    if (this.gauge) this.gauge.hadInput = true;
     this.catchUp();
     act();
     this.immediate ??= setImmediate(this.turn);

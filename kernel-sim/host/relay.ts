@@ -4,7 +4,7 @@
  */
 import type { Socket } from 'node:net';
 import type { Network } from '../machine/network.js';
-import type { Segment, TcpEndpoint, TcpUser } from '../machine/tcp.js';
+import type { Segment, TcpEndpoint, TcpFailure, TcpUser } from '../machine/tcp.js';
 import type { Pacer } from './pacer.js';
 
 /** With this much waiting for the real socket, the simulated receive window is left to fill. */
@@ -19,10 +19,10 @@ export class Relay implements TcpUser {
   constructor(
     private readonly socket: Socket,
     pacer: Pacer,
-    network: Network,
-    port: number,
+    private readonly network: Network,
+    private readonly port: number,
   ) {
-    pacer.enter(() => (this.endpoint = network.connect(port, this)));
+    pacer.enter(() => this.connect());
     socket.on('data', (bytes: Buffer) => pacer.enter(() => this.forward(bytes)));
     socket.on('drain', () => pacer.enter(() => this.reopenWindow()));
     socket.on('end', () => pacer.enter(() => this.endpoint.shutdown()));
@@ -64,11 +64,17 @@ export class Relay implements TcpUser {
     this.socket.end();
   }
 
-  failed(): void {
+  failed(cause: TcpFailure): void {
     const { socket } = this;
+    // The accept queue stayed full. How long to go on waiting is for the real client to say.
+    if (cause === 'timedOut') return this.connect();
     if (socket.writableEnded) return socket.destroySoon();
     socket.uncork();
     if (!socket.destroyed) socket.resetAndDestroy();
+  }
+
+  private connect(): void {
+    this.endpoint = this.network.connect(this.port, this);
   }
 
   private forward(bytes: Buffer): void {

@@ -14,6 +14,8 @@ const WINDOWS_TO_REPORT = 2;
 export class StrainGauge {
   /** The total length of the windows in which the host did not keep up. */
   behindSeconds = 0;
+  /** Set when a client does something. A host that is busy while none does, as at start-up, delays nobody. */
+  hadInput = false;
   private lateMs = 0;
   private lateUntil = 0;
   private restedMs = 0;
@@ -43,7 +45,9 @@ export class StrainGauge {
     const windowEnd = performance.eventLoopUtilization();
     const { idle, active } = performance.eventLoopUtilization(windowEnd, this.windowStart);
     const length = idle + active;
-    const isBad = this.lateMs > MAX_LATE_SHARE * length || active - this.restedMs > MAX_BUSY_SHARE * length;
+    const isSaturated = this.hadInput && active - this.restedMs > MAX_BUSY_SHARE * length;
+    const isBad = isSaturated || this.lateMs > MAX_LATE_SHARE * length;
+    this.hadInput = false;
     this.windowStart = windowEnd;
     this.lateMs = this.restedMs = 0;
     this.badWindows = isBad ? this.badWindows + 1 : 0;

@@ -9,7 +9,7 @@ import { TlsClient } from './client.js';
 import type { TlsCrypto } from './crypto.js';
 import { nodeCrypto, nodeSign } from './node-crypto.js';
 import { nullCrypto, nullIdentity, nullSign } from './null-crypto.js';
-import { MAX_PLAINTEXT_BYTES, MAX_RECORD_BYTES, recordLength } from './record.js';
+import { HEADER_BYTES, MAX_PLAINTEXT_BYTES, MAX_RECORD_BYTES, recordLength } from './record.js';
 import { TlsServer, type TlsEvent } from './server.js';
 
 interface Suite {
@@ -170,6 +170,21 @@ describe.each([
         expect(pair.server.tls.established).toBe(target === 3);
       }),
       { seed: 11, numRuns },
+    );
+  });
+
+  test('a damaged record is never taken for data, however it is split', () => {
+    const sizes = fc.integer({ min: 1, max: 100 });
+    fc.assert(
+      fc.property(sizes, sizes, fc.noBias(fc.nat()), fc.integer({ min: 1, max: 255 }), (step, length, offset, mask) => {
+        const pair = new Pair(suite, step);
+        const record = pair.client.seal(pattern(length));
+        // The null cipher guards a record's framing and its place in the stream, and not its payload.
+        const damaged = flip(record, offset % (suite === realSuite ? record.length : HEADER_BYTES), mask);
+        for (let at = 0; at < damaged.length; at += step) pair.send(damaged.subarray(at, at + step));
+        expect(pair.received).toEqual([]);
+      }),
+      { seed: 12, numRuns },
     );
   });
 
