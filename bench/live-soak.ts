@@ -26,6 +26,8 @@ async function restingMemory({ kernel: { simulation } }: LiveServer): Promise<nu
     events = simulation.events;
     globalThis.gc!();
   }
+  // Buffers are freed a collection late.
+  globalThis.gc!();
   const { heapUsed, external } = process.memoryUsage();
   return (heapUsed + external) / 2 ** 20;
 }

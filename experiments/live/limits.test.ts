@@ -51,6 +51,14 @@ describe.each([...Object.keys(SERVERS), 'nginx-lwc,protocol=https,monitor=lwc,ke
   });
 });
 
+test('every thread of a large pool has touched its memory before the first real client', async () => {
+  const server = await startForTest('apache-threads,workers=100');
+  const { pages } = server.counters();
+  await Promise.all(Array.from({ length: 100 }, () => dial(server)));
+  await settle(server);
+  expect(server.counters()).toMatchObject({ sessions: 100, pages });
+});
+
 test('a client that pauses gets the rest when it reads on', async () => {
   const server = await startForTest('apache-lwc', { root });
   const client = await dial(server);

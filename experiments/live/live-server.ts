@@ -6,8 +6,9 @@ import { hostFolder } from '../../kernel-sim/host/host-folder.js';
 import { Pacer } from '../../kernel-sim/host/pacer.js';
 import type { Kernel } from '../../kernel-sim/kernel/kernel.js';
 import type { Costs } from '../../kernel-sim/machine/profile.js';
+import type { TcpUser } from '../../kernel-sim/machine/tcp.js';
 import { nodeCrypto, nodeSign } from '../../protocols/tls/node-crypto.js';
-import { DOCUMENT_ROOT, type SiteFacts } from '../../servers/site.js';
+import { DOCUMENT_ROOT, type ServerConfig, type SiteFacts } from '../../servers/site.js';
 import { buildTestbed } from '../testbed.js';
 import type { LoadWorkload } from '../workload.js';
 import { type Identity, selfSignedIdentity } from './identity.js';
@@ -62,7 +63,20 @@ function withoutRepeats(warn: LiveOptions['warn']): (message: string) => void {
   };
 }
 
-/** Resolves once the server listens. Every worker has by then served one simulated session, as before a simulated run. */
+const SILENT_CLIENT: TcpUser = { connected() {}, received() {}, drained() {}, peerClosed() {}, failed() {} };
+
+/** Sessions that come and go may miss a worker. With one held open for each, all touch their memory before it counts. */
+function occupyEveryWorker({ machine, simulation }: Kernel, { port, workers }: ServerConfig): void {
+  const connections = Array.from({ length: workers }, () => {
+    const connection = machine.network.connect(port, SILENT_CLIENT);
+    simulation.run();
+    return connection;
+  });
+  for (const connection of connections) connection.close();
+  simulation.run();
+}
+
+/** Resolves once the server listens. Its workers have by then served simulated sessions, as before a simulated run. */
 export async function startLiveServer(
   workload: LoadWorkload,
   costs: Costs,
@@ -80,6 +94,7 @@ export async function startLiveServer(
     config: { crypto: nodeCrypto(), signingAlgorithm: nodeSign, facts: FACTS, onRequest: () => requests++ },
   });
   load.primeWorkers(workload.workers);
+  occupyEveryWorker(kernel, config);
   requests = 0;
   if (root !== undefined) {
     const onTruncated = (path: string): void =>
