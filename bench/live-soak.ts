@@ -1,10 +1,11 @@
 /**
  * Each live server after many real sessions, and under clients that never read: what its kernel holds, and how much
- * memory the host spends. Run `node --expose-gc dist/bench/live-soak.js [SESSIONS] [CONFIGURATION…]`. It needs ab.
+ * memory the host spends. Run `node dist/bench/live-soak.js [SESSIONS] [CONFIGURATION…]`. It needs ab.
  */
 import { execFile } from 'node:child_process';
 import { connect } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import { parseConfiguration } from '../experiments/definition/configuration.js';
 import { type LiveServer, startLiveServer } from '../experiments/live/live-server.js';
@@ -14,11 +15,7 @@ const CLIENTS = 32;
 const STALLED_CLIENTS = 20;
 const HELD = ['contexts', 'descriptors', 'pages'] as const;
 
-async function withServer<T>(name: string, use: (server: LiveServer) => Promise<T>): Promise<T> {
-  const { workload, costs } = parseConfiguration(name);
-  const server = await startLiveServer(workload, costs, { pacing: false });
-  return use(server).finally(server.close);
-}
+const run = promisify(execFile);
 
 /** Waits for the machine to come to rest. Returns the MiB that JavaScript then holds, buffers included. */
 async function restingMemory({ kernel: { simulation } }: LiveServer): Promise<number> {
@@ -32,14 +29,16 @@ async function restingMemory({ kernel: { simulation } }: LiveServer): Promise<nu
   return (heapUsed + external) / 2 ** 20;
 }
 
-async function soak(server: LiveServer, sessions: number): Promise<string[]> {
+async function soak(server: LiveServer, sessions: number): Promise<string> {
   const memory = await restingMemory(server);
   const before = server.counters();
-  const { stdout } = await promisify(execFile)('ab', ['-q', '-n', `${sessions}`, '-c', `${CLIENTS}`, server.url]);
+  const { stdout } = await run('ab', ['-q', '-n', `${sessions}`, '-c', `${CLIENTS}`, server.url]);
   if (!/^Failed requests: +0$/m.test(stdout) || stdout.includes('Non-2xx')) throw new Error(stdout);
   const growth = (await restingMemory(server)) - memory;
   const after = server.counters();
-  return [`${after.requests}`, ...HELD.map((what) => `${before[what]} → ${after[what]}`), growth.toFixed(1)];
+  return [`${after.requests}`, ...HELD.map((what) => `${before[what]} → ${after[what]}`), growth.toFixed(1)].join(
+    ' | ',
+  );
 }
 
 async function stall(server: LiveServer): Promise<string> {
@@ -53,16 +52,26 @@ async function stall(server: LiveServer): Promise<string> {
   return (growth / STALLED_CLIENTS).toFixed(2);
 }
 
-const [count = '100000', ...names] = process.argv.slice(2);
-if (!globalThis.gc || !(Number(count) >= CLIENTS)) {
-  console.error(`usage: node --expose-gc dist/bench/live-soak.js [SESSIONS, at least ${CLIENTS}] [CONFIGURATION…]`);
-  process.exit(2);
+/** Each measurement has a process of its own, so that the end of one server does not hide the growth of the next. */
+async function measureApart(...args: string[]): Promise<string> {
+  const command = ['--expose-gc', fileURLToPath(import.meta.url), '--one', ...args];
+  return (await run(process.execPath, command)).stdout.trim();
 }
-const row = (cells: readonly string[]): void => console.log(`| ${cells.join(' | ')} |`);
-const heads = ['server', 'sessions', ...HELD, 'MiB grown', 'MiB per stalled client'];
-row(heads);
-row(heads.map(() => '---'));
-for (const name of names.length > 0 ? names : Object.keys(SERVERS)) {
-  const soaked = await withServer(name, (server) => soak(server, Number(count)));
-  row([name, ...soaked, await withServer(`${name},protocol=http,document=100MiB`, stall)]);
+
+const [first = '100000', ...rest] = process.argv.slice(2);
+if (first === '--one') {
+  const [name, sessions] = rest;
+  const { workload, costs } = parseConfiguration(name!);
+  const server = await startLiveServer(workload, costs, { pacing: false });
+  console.log(await (sessions ? soak(server, Number(sessions)) : stall(server)).finally(server.close));
+} else if (Number(first) >= CLIENTS) {
+  const heads = ['server', 'sessions', ...HELD, 'MiB grown', 'MiB per stalled client'];
+  console.log(`| ${heads.join(' | ')} |\n${'|---'.repeat(heads.length)}|`);
+  for (const name of rest.length > 0 ? rest : Object.keys(SERVERS)) {
+    const stalled = await measureApart(`${name},protocol=http,keyIsolation=none,document=100MiB`);
+    console.log(`| ${name} | ${await measureApart(name, first)} | ${stalled} |`);
+  }
+} else {
+  console.error(`usage: node dist/bench/live-soak.js [SESSIONS, at least ${CLIENTS}] [CONFIGURATION…]`);
+  process.exitCode = 2;
 }
