@@ -165,6 +165,15 @@ describe('pacing', () => {
     expect(thinking.window).toBeGreaterThanOrEqual(0.2e9);
   });
 
+  it('finds the generator busy when its thread never rests', async () => {
+    // The server shares the thread, and keeps it occupied.
+    const server = await countingServer((response) => {
+      for (const until = performance.now() + 20; performance.now() < until;);
+      response.end();
+    });
+    expect((await loadWithUndici(planFor(server, { requests: 10 }))).generatorBusy).toBeGreaterThan(0.9);
+  });
+
   it('reports the backlog of a rate that the server cannot meet', async () => {
     const server = await countingServer((response) => setTimeout(() => response.end(), 20));
     const run = await loadWithUndici(planFor(server, { clients: 1, rate: 1000, arrivals: 'even', duration: 1e9 }));

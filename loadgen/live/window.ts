@@ -1,8 +1,8 @@
 /** The measured part of a run of real load: when it opens and closes, and what is counted in it. */
-import { type EventLoopUtilization, performance } from 'node:perf_hooks';
 import { MILLISECOND, type Nanoseconds, SECOND } from '../../kernel-sim/engine/simulation.js';
 import type { Failure } from '../client.js';
 import { Tally } from '../closed-loop.js';
+import { startBusyShare } from './busy-share.js';
 import { describeFailures, isSuccess } from './failures.js';
 import { type LivePlan, type LiveRun, MeasurementError, type Traffic } from './plan.js';
 
@@ -12,7 +12,7 @@ export class Window {
   closed = false;
   private readonly tally = new Tally();
   private readonly statuses: Record<string, number> = {};
-  private opened?: { at: Nanoseconds; loop: EventLoopUtilization };
+  private opened?: { at: Nanoseconds; busyShare: () => number };
   private timer?: NodeJS.Timeout;
   private outcomes = 0;
   private atClose = { window: 0, responses: 0, generatorBusy: 0 };
@@ -47,7 +47,7 @@ export class Window {
     this.closed = true;
     clearTimeout(this.timer);
     if (this.opened) {
-      const generatorBusy = performance.eventLoopUtilization(this.opened.loop).utilization || 0;
+      const generatorBusy = this.opened.busyShare();
       this.atClose = { window: wallClock() - this.opened.at, responses: this.tally.responses, generatorBusy };
     }
     this.onClose();
@@ -75,7 +75,7 @@ export class Window {
 
   private open(): void {
     const { duration } = this.plan;
-    this.opened = { at: wallClock(), loop: performance.eventLoopUtilization() };
+    this.opened = { at: wallClock(), busyShare: startBusyShare() };
     if (duration < Infinity) this.timer = setTimeout(() => this.close(), duration / MILLISECOND);
   }
 }
