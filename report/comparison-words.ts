@@ -44,6 +44,18 @@ function relapseOf({ sessionLength, trials }: BreakEven, within: number): Trial 
   return longer.find(({ ratio }) => !isWithin(ratio, within));
 }
 
+/** The break-even's trial, after the one before it if there is one. */
+function edgeOf({ sessionLength, trials }: BreakEven): Trial[] {
+  const index = trials.findIndex((trial) => trial.sessionLength === sessionLength);
+  return trials.slice(Math.max(0, index - 1), index + 1);
+}
+
+function showBreakEven(breakEven: BreakEven, within: number): string {
+  const length = breakEven.sessionLength!;
+  const isUncertain = length !== 'inf' && edgeOf(breakEven).some(({ ratio }) => couldBe(ratio, 1 - within));
+  return `${isUncertain ? 'about ' : ''}${showSessions(length)}`;
+}
+
 /** The break-even, with the trials on either side of it. */
 export function describeBreakEven(breakEven: BreakEven, within: number): string {
   const { sessionLength, trials } = breakEven;
@@ -53,11 +65,9 @@ export function describeBreakEven(breakEven: BreakEven, within: number): string 
     const best = trials.reduce((a, b) => (b.ratio.mean > a.ratio.mean ? b : a));
     return `none (at best ${show(best)}${couldBe(best.ratio, 1 - within) ? ', within noise of the limit' : ''})`;
   }
-  const index = trials.findIndex((trial) => trial.sessionLength === sessionLength);
-  const edge = trials.slice(Math.max(0, index - 1), index + 1);
+  const edge = edgeOf(breakEven);
   const relapse = relapseOf(breakEven, within);
-  const about = sessionLength !== 'inf' && edge.some(({ ratio }) => couldBe(ratio, 1 - within)) ? 'about ' : '';
-  return `${about}${showSessions(sessionLength)} (${edge.map(show).join(', ')}${relapse ? `, but ${show(relapse)}` : ''})`;
+  return `${showBreakEven(breakEven, within)} (${edge.map(show).join(', ')}${relapse ? `, but ${show(relapse)}` : ''})`;
 }
 
 function protectionClause(cells: readonly Cell[], baseline: readonly Cell[], name: string): string {
@@ -87,7 +97,7 @@ function breakEvenClause({ breakEven }: Standing, within: number): string {
   if (sessionLength === null) return `; no session length that was tried brings the cost under ${limit}`;
   if (relapseOf(breakEven, within)) return `; the cost is under ${limit} at some session lengths only`;
   if (sessionLength === trials[0]!.sessionLength) return `; the cost is under ${limit} at every session length tried`;
-  return `; the cost is under ${limit} ${sessionLength === 'inf' ? 'only in' : 'from'} ${showSessions(sessionLength)}`;
+  return `; the cost is under ${limit} ${sessionLength === 'inf' ? 'only in' : 'from'} ${showBreakEven(breakEven, within)}`;
 }
 
 /** One sentence for each configuration after the first. */

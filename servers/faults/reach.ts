@@ -114,7 +114,8 @@ function* borrowed(own: Reach, context: Fd, route: string): Program<Reach | Errn
     lent: 'memory' | 'descriptors' | 'credentials',
     name: DescriptorCall | 'open' | 'mmap',
     args: unknown[],
-  ) => sys.lwSyscall(context, { memory: true, descriptors: true, credentials: true, [lent]: false }, name, args);
+  ): Call<unknown> =>
+    sys.lwSyscall(context, { memory: true, descriptors: true, credentials: true, [lent]: false }, name, args);
   const refusals = [
     yield* on('memory', 'write', [-1, 0, 0]),
     yield* on('descriptors', 'write', [-1, 0, 0]),
