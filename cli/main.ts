@@ -44,6 +44,8 @@ process.on('SIGINT', () => {
   process.stderr.write('\nInterrupted.\n');
   process.exit(INTERRUPTED);
 });
+// A live server runs from timers and sockets, so its failure comes to no caller.
+process.on('uncaughtException', (error) => process.exit(exitCodeFor(error)));
 // A reader such as `head` may close the pipe before everything is printed.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   if (error.code !== 'EPIPE') throw error;

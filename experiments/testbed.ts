@@ -6,8 +6,11 @@ import type { Costs } from '../kernel-sim/machine/profile.js';
 import { ClosedLoop, documentUrl } from '../loadgen/closed-loop.js';
 import { OpenLoop } from '../loadgen/open-loop.js';
 import { nullCrypto, nullIdentity, nullSign } from '../protocols/tls/null-crypto.js';
+import type { ServerName } from '../servers/options.js';
+import { php, phpLwc } from '../servers/php.js';
 import { SERVER_PROGRAMS } from '../servers/programs.js';
 import { CERTIFICATE_FILE, DOCUMENT_ROOT, KEY_FILE, type ServerConfig, sourceFile } from '../servers/site.js';
+import { installModule, isServerModule } from './server-module.js';
 import type { LoadWorkload } from './workload.js';
 
 /** Source files are only read and charged for, so all are alike. */
@@ -35,12 +38,14 @@ export function buildTestbed(workload: LoadWorkload, costs: Costs, seed: number,
   const kernel = bootKernel({ machine: workload.machine, costs, seed });
   fittings.onBoot?.(kernel);
   const { simulation, fileSystem, machine } = kernel;
+  const { server } = workload;
+  const program = isServerModule(server) ? installModule(server, machine) : SERVER_PROGRAMS[server as ServerName];
   const isHttps = workload.protocol === 'https';
 
   const { certificate, privateKey } = fittings.identity ?? nullIdentity();
   fileSystem.seed(KEY_FILE, { contents: privateKey, mode: 0o600 });
   fileSystem.seed(CERTIFICATE_FILE, { contents: certificate });
-  const sourceFiles = workload.server.startsWith('php') ? Math.round(costs.phpSourceFiles) : 0;
+  const sourceFiles = program === php || program === phpLwc ? Math.round(costs.phpSourceFiles) : 0;
   for (let index = 0; index < sourceFiles; index++) fileSystem.seed(sourceFile(index), { contents: SOURCE_FILE });
   const contents = Buffer.alloc(workload.document, '<html><body><h1>It works!</h1></body></html>\n');
   for (let index = 0; index < workload.documents; index++)
@@ -57,9 +62,9 @@ export function buildTestbed(workload: LoadWorkload, costs: Costs, seed: number,
     signingAlgorithm: nullSign,
     ...fittings.config,
   };
-  kernel.start(workload.server, function* (sys) {
+  kernel.start(server, function* (sys) {
     if (fittings.prelude) yield* fittings.prelude(sys);
-    yield* SERVER_PROGRAMS[workload.server](sys, config);
+    yield* program(sys, config);
   });
   simulation.run();
   const options = { ...workload, port, crypto: isHttps ? config.crypto : undefined };

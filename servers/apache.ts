@@ -5,6 +5,7 @@ import { pollFor } from './http/connection.js';
 import { type Personality, serveHttp } from './http/handler.js';
 import { sendMappedFile } from './http/static-files.js';
 import { type Image, loadImage, mapHeap } from './image.js';
+import type { Confinement } from './patterns/confinement.js';
 import { inSnapshot } from './patterns/snapshot.js';
 import type { ServerConfig } from './site.js';
 import { type Guards, runWorker, type WorkerLoop, type WorkerPlan } from './worker.js';
@@ -89,6 +90,28 @@ export function* apacheLwc(sys: Syscalls, config: ServerConfig): Program {
     }
   };
   yield* apache.keepPool(sys, loop, { hasSessionContexts: true });
+}
+
+/** What a child of Apache is given. */
+export interface ApacheWorker {
+  /** `accept` on it blocks. */
+  readonly listener: Fd;
+  readonly confinement: Confinement;
+  /** Serves one session to its end, and closes the socket. */
+  serve(sys: Syscalls, socket: Fd): Program;
+}
+
+/** A pool of children that each run `work`. */
+export function* apachePool(
+  sys: Syscalls,
+  config: ServerConfig,
+  hasSessionContexts: boolean,
+  work: (sys: Syscalls, worker: ApacheWorker) => Program,
+): Program {
+  const apache = yield* Apache.start(sys, config);
+  const loop: WorkerLoop = (child, guards, confinement) =>
+    work(child, { listener: apache.listener, confinement, serve: (own, socket) => apache.serve(own, socket, guards) });
+  yield* apache.keepPool(sys, loop, { hasSessionContexts });
 }
 
 export function* apacheThreads(sys: Syscalls, config: ServerConfig): Program {

@@ -4,6 +4,7 @@ import { BUFFER_BYTES } from './http/buffers.js';
 import { type Personality, type Responder, serveHttp } from './http/handler.js';
 import { sendOpenFile } from './http/static-files.js';
 import { loadImage } from './image.js';
+import type { Confinement } from './patterns/confinement.js';
 import { contextSession } from './patterns/context-session.js';
 import { CoroutineSession } from './patterns/coroutine-session.js';
 import { eventLoop, type Session, type Wait } from './patterns/event-loop.js';
@@ -21,11 +22,41 @@ export function nginxLwc(sys: Syscalls, config: ServerConfig): Program {
   return runNginx(sys, config, sendOpenFile, true);
 }
 
+/** What a worker of nginx is given. */
+export interface NginxWorker {
+  /** `accept` on it does not block. */
+  readonly listener: Fd;
+  readonly confinement: Confinement;
+  /** Accepts this worker's share of the connections that are waiting. */
+  accept(waiting: number): Program<Fd[]>;
+  /** Serves one session in the buffers at the start of the heap, so one at a time in a context. Leaves the socket open. */
+  serve(sys: Syscalls, socket: Fd, wait: Wait): Program;
+  /** A session in the worker's own memory. Undefined if there is no room, and then the socket is closed. */
+  sharedSession(socket: Fd): Program<Session | undefined>;
+}
+
+type Work = (sys: Syscalls, worker: NginxWorker) => Program;
+
+function stockWork(hasSessionContexts: boolean): Work {
+  return (sys, { listener, confinement, accept, serve, sharedSession }) =>
+    eventLoop(sys, listener, function* (waiting) {
+      const sessions: Session[] = [];
+      for (const socket of yield* accept(waiting)) {
+        const session = yield* hasSessionContexts
+          ? contextSession(sys, socket, (own, wait) => serve(own, socket, wait), confinement)
+          : sharedSession(socket);
+        if (session) sessions.push(session);
+      }
+      return sessions;
+    });
+}
+
 export function* runNginx(
   sys: Syscalls,
   config: ServerConfig,
   respond: Responder,
   hasSessionContexts: boolean,
+  work = stockWork(hasSessionContexts),
 ): Program {
   const image = yield* loadImage(sys, config, config.footprint.nginxMapEntries, config.footprint.nginxSessionPages);
   const personality: Personality = { software: 'nginx', work: ['nginxRequest'], respond };
@@ -36,19 +67,13 @@ export function* runNginx(
   const loop: WorkerLoop = (worker, guards, confinement) => {
     const serve = (own: Syscalls, socket: Fd, buffers: Address, wait: Wait): Program =>
       serveHttp({ sys: own, socket, buffers, guards, wait, waitsWhenDrained: true }, personality, image, config);
-    const open = hasSessionContexts
-      ? // Each context has its own copy of the heap, so all can use the buffers at its start.
-        (socket: Fd) =>
-          contextSession(worker, socket, (own, wait) => serve(own, socket, image.heap.address, wait), confinement)
-      : sharedHeapSessions(worker, serve);
-
-    return eventLoop(worker, listener, function* (waiting) {
-      const sessions: Session[] = [];
-      for (const socket of yield* acceptShare(worker, listener, acceptMutex, waiting / config.workers)) {
-        const session = yield* open(socket);
-        if (session) sessions.push(session);
-      }
-      return sessions;
+    return work(worker, {
+      listener,
+      confinement,
+      accept: (waiting) => acceptShare(worker, listener, acceptMutex, waiting / config.workers),
+      // Each context has its own copy of the heap, so all can use the buffers at its start.
+      serve: (own, socket, wait) => serve(own, socket, image.heap.address, wait),
+      sharedSession: sharedHeapSessions(worker, serve),
     });
   };
 

@@ -22,7 +22,8 @@ export type MonitorKind = (typeof MONITORS)[number];
 export type KeyIsolation = (typeof KEY_ISOLATIONS)[number];
 
 export interface ServerOptions {
-  readonly server: ServerName;
+  /** A built-in server's name, or the path of a user's module. */
+  readonly server: string;
   readonly protocol: (typeof PROTOCOLS)[number];
   readonly monitor: MonitorKind;
   readonly keyIsolation: KeyIsolation;

@@ -37,8 +37,8 @@ export function parseSettings(text: string): Assignments {
   const settings = new Map<string, Assignment>();
   for (const [index, item] of text.split(',').entries()) {
     const [, key, value] = /^([^=]+)=(.*)$/.exec(item) ?? [];
-    if (key !== undefined) assign(settings, key.trim(), value!, text);
-    else if (index === 0) assign(settings, 'server', item, text);
+    if (key !== undefined) assign(settings, key.trim(), value!, text, '.');
+    else if (index === 0) assign(settings, 'server', item, text, '.');
     else throw new InputError(`${text}: expected key=value after the server, not "${item}", as in ${EXAMPLE}.`);
   }
   if (!settings.has('server')) throw new InputError(`${text}: name a server first, as in ${EXAMPLE}.`);

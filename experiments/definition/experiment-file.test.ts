@@ -85,7 +85,7 @@ describe('an experiment file', () => {
     ['rate: 0', 'rate must be from 1'],
     ['rate: 100\nthink: 1 ms', 'sweep.yaml:2: think needs a closed loop'],
     ['url: http://localhost/\ndriver: autocannon\nsessionLength: 4', 'sweep.yaml:2: autocannon is right only'],
-    ['server: ./mine.ts', 'a module as the server is not supported'],
+    ['server: ./mine.ts', 'a module is code, so only an experiment file or the command line may name one'],
     ['server: nginx\nkeyIsolation: lwc', 'sweep.yaml:2: keyIsolation=lwc needs protocol=https'],
     ['dirtyPages: 4', 'dirtyPages needs "benchmark: create"'],
     ['benchmark: create\nmemory: 4 KiB\ndirtyPages: 2', 'sweep.yaml:3: dirtyPages=2 needs a memory of at least 8 KiB'],

@@ -1,5 +1,5 @@
 /** Turns a YAML or JSON document into an experiment, or says which line is wrong. */
-import { parse as parsePath } from 'node:path';
+import { dirname, parse as parsePath } from 'node:path';
 import { z } from 'zod';
 import { assign, benchmarkOf, type Assignment, type Assignments, type Experiment } from './experiment.js';
 import { parseLocated, readLocated, type LocatedDocument } from '../input/document.js';
@@ -23,6 +23,8 @@ const LABEL = z.string({ error: 'expected one line of text.' }).regex(/^\P{Cc}{1
 });
 
 type Path = readonly string[];
+/** Only a file on disk has a folder, and so only that may name a server module. */
+type Source = LocatedDocument & { readonly folder?: string };
 
 function check<T>(schema: z.ZodType<T>, data: unknown, where: string): T {
   const result = schema.safeParse(data);
@@ -30,10 +32,10 @@ function check<T>(schema: z.ZodType<T>, data: unknown, where: string): T {
   return result.data;
 }
 
-function readSettings(document: LocatedDocument, path: Path, entries: [string, unknown][]): Assignments {
+function readSettings(document: Source, path: Path, entries: [string, unknown][]): Assignments {
   const assignments = new Map<string, Assignment>();
   const read = (key: string, data: unknown, where: string): void =>
-    assign(assignments, key, check(VALUES, data ?? '', `${where}: ${key}`), where);
+    assign(assignments, key, check(VALUES, data ?? '', `${where}: ${key}`), where, document.folder);
   for (const [key, data] of entries) {
     const where = document.locate([...path, key]);
     if (!GROUPS.includes(key.toLowerCase())) read(key, data, where);
@@ -46,7 +48,7 @@ function readSettings(document: LocatedDocument, path: Path, entries: [string, u
   return assignments;
 }
 
-function readSeries(document: LocatedDocument, key: string, data: unknown): Map<string, Assignments> {
+function readSeries(document: Source, key: string, data: unknown): Map<string, Assignments> {
   const series = Object.entries(check(SERIES, data, document.locate([key]))).map(([name, own]) => {
     const where = document.locate([key, name]);
     const entries = Object.entries(check(SETTINGS, own, where));
@@ -67,7 +69,7 @@ function refuseIdleSettings(experiment: Experiment): void {
   }
 }
 
-function toExperiment(document: LocatedDocument, file: string): Experiment {
+function toExperiment(document: Source, file: string): Experiment {
   const headings = new Map<string, [key: string, data: unknown]>();
   const settings: [string, unknown][] = [];
   for (const [key, data] of Object.entries(check(FILE, document.data, document.locate([])))) {
@@ -100,5 +102,5 @@ export function parseExperiment(text: string, file: string): Experiment {
 }
 
 export function readExperiment(file: string): Experiment {
-  return toExperiment(readLocated(file), file);
+  return toExperiment({ ...readLocated(file), folder: dirname(file) }, file);
 }

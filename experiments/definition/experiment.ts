@@ -2,6 +2,7 @@
 import { nest, type Nested } from './config.js';
 import { at, InputError } from '../input/input-error.js';
 import { writeValue, type Value } from '../input/value-types.js';
+import { isServerModule, modulePath } from '../modules/module-path.js';
 import { SWITCHES, unmetNeed } from './scope.js';
 import { settingAt, settingKey, SETTINGS, type Benchmark } from './settings.js';
 
@@ -63,12 +64,16 @@ export function idleSettings({ settings, series }: Experiment): string[] {
   return [...idleIn(settings, [...series.values()]), ...[...series.values()].flatMap((own) => idleIn(own, [own]))];
 }
 
-/** Checks what was typed for one setting, and adds it to `assignments`. */
+/**
+ * Checks what was typed for one setting, and adds it to `assignments`. A server module is code that will be run, so it
+ * is refused unless the caller trusts the text, and shows that by giving the `folder` that its path starts from.
+ */
 export function assign(
   assignments: Map<string, Assignment>,
   name: string,
   typed: string | string[],
   where: string,
+  folder?: string,
 ): void {
   at(where, () => {
     const key = settingKey(name);
@@ -79,7 +84,9 @@ export function assign(
     if (rival) throw new InputError(`give server or url, not both (see ${rival.where}). To compare them, use series.`);
     const texts = [typed].flat().map((text) => text.trim());
     if (texts.length === 0 || texts.includes('')) throw new InputError(`${key} lacks a value.`);
-    const values = texts.map((text) => settingAt(key).type.parse(text, key));
+    const values = texts.map((text) =>
+      key === 'server' && isServerModule(text) ? modulePath(text, folder) : settingAt(key).type.parse(text, key),
+    );
     if (new Set(values).size < values.length) throw new InputError(`${key} lists the same value twice.`);
     assignments.set(key, { value: Array.isArray(typed) ? values : values[0]!, where });
   });

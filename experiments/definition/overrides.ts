@@ -14,7 +14,7 @@ export function parseOverrides(
     // A comma may be part of a URL. There it separates items only before the next scheme.
     const separator = /^\s*url\s*$/i.test(key) ? /,(?=\s*https?:)/i : ',';
     const items = text.replace(/^\s*\[(.*)\]\s*$/, '$1').split(separator);
-    assign(overrides, key.trim(), items.length > 1 ? items : items[0]!, where);
+    assign(overrides, key.trim(), items.length > 1 ? items : items[0]!, where, '.');
   };
   for (const set of sets) {
     const [, key, text] = /^([^=]+)=(.*)$/s.exec(set) ?? [];

@@ -5,9 +5,10 @@ import { PAPER_PROFILE, PARAMETER_NAMES, type ParameterName } from '../../kernel
 import { ARRIVAL_PATTERNS } from '../../loadgen/arrivals.js';
 import { DRIVERS, METHODS } from '../../loadgen/live/plan.js';
 import { KEY_ISOLATIONS, MONITORS, OPENSSL_BUILDS, PROTOCOLS, SERVERS } from '../../servers/options.js';
-import { choose, InputError } from '../input/input-error.js';
+import { choose } from '../input/input-error.js';
 import { BOOLEAN, oneOf, orAuto, orInfinite, orNone, quantity, WEB_ADDRESS, whole } from '../input/value-types.js';
 import type { Value, ValueType } from '../input/value-types.js';
+import { isServerModule } from '../modules/module-path.js';
 import { MONITORED_CALLS, SWITCH_KINDS } from '../workload.js';
 
 export const BENCHMARKS = ['load', 'switch', 'create', 'monitored-call'] as const;
@@ -39,11 +40,8 @@ const always = settingFor(...BENCHMARKS);
 
 const BUILT_IN_SERVER = oneOf(Object.keys(SERVERS));
 const SERVER: ValueType = {
-  ...BUILT_IN_SERVER,
-  parse(text, key) {
-    if (!/[\\/]|\.[cm]?[jt]s$/.test(text)) return BUILT_IN_SERVER.parse(text, key);
-    throw new InputError(`a module as the server is not supported. Choose from ${BUILT_IN_SERVER.accepts}.`);
-  },
+  accepts: `${BUILT_IN_SERVER.accepts}, or a .ts or .js file`,
+  parse: (text, key) => (isServerModule(text) ? text : BUILT_IN_SERVER.parse(text, key)),
 };
 
 export const SETTINGS: Readonly<Record<string, Setting>> = {

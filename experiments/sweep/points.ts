@@ -1,14 +1,23 @@
 /** Expands an experiment into its points. A point depends on its own settings only, never on its neighbours. */
 import { createHash } from 'node:crypto';
+import { basename } from 'node:path';
 import { SECOND } from '../../kernel-sim/engine/simulation.js';
 import { costsOf, PAPER_PROFILE, type Costs } from '../../kernel-sim/machine/profile.js';
 import { refusal, SERVERS, type ServerName } from '../../servers/options.js';
 import { nest, type Dotted } from '../definition/config.js';
-import { merge, valuesOf, withDefaults, type Assignments, type Experiment } from '../definition/experiment.js';
-import { InputError } from '../input/input-error.js';
+import {
+  merge,
+  valuesOf,
+  withDefaults,
+  type Assignment,
+  type Assignments,
+  type Experiment,
+} from '../definition/experiment.js';
+import { at, InputError } from '../input/input-error.js';
 import type { Value } from '../input/value-types.js';
 import { sourceOf, unmetNeed } from '../definition/scope.js';
 import { SETTING_KEYS } from '../definition/settings.js';
+import { isServerModule, stockServerOf } from '../server-module.js';
 import type { Workload } from '../workload.js';
 
 export const MAX_POINTS = 10_000;
@@ -28,11 +37,15 @@ function combinations(assignments: Assignments): Dotted[] {
   return configs;
 }
 
+function ownWorkers(server: string): number {
+  return SERVERS[isServerModule(server) ? stockServerOf(server) : (server as ServerName)].workers;
+}
+
 function resolve(given: Dotted): Dotted {
   const config: Record<string, Value> = {};
   for (const key of SETTING_KEYS) {
     if (given[key] === undefined || unmetNeed(key, given) || (key === 'transfer' && given.call === 'open')) continue;
-    const value = key === 'workers' && given[key] === 'auto' ? SERVERS[given.server as ServerName].workers : given[key];
+    const value = key === 'workers' && given[key] === 'auto' ? ownWorkers(String(given.server)) : given[key];
     if (value !== 'auto') config[key] = value;
   }
   return config;
@@ -93,7 +106,16 @@ function seriesOf(config: Dotted): string {
   return String(config.url ?? config.server ?? config.between ?? config.monitor ?? 'lwc');
 }
 
+function checkModules(servers: Assignment | undefined): void {
+  for (const server of servers ? valuesOf(servers).filter(isServerModule) : []) {
+    // On the command line a module is its own place, and its messages name it already.
+    if (servers!.where.includes(basename(String(server)))) stockServerOf(String(server));
+    else at(servers!.where, () => stockServerOf(String(server)));
+  }
+}
+
 function expandSeries(name: string | undefined, assignments: Assignments): Point[] {
+  checkModules(assignments.get('server'));
   // Resolving can make two combinations one, as with the transfer sizes of a call that transfers nothing.
   const distinct = new Map(
     combinations(assignments)
