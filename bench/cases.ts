@@ -75,7 +75,7 @@ function scaleCases(): Case[] {
 }
 
 export function ourCases(group: Group, scratch: string): Case[] {
-  const lwclab = (...args: string[]): string[] => [LWCLAB, ...args, '--out', scratch];
+  const lwclab = (...args: string[]): string[] => [LWCLAB, ...args, '--fresh', '--out', scratch];
   switch (group) {
     case 'engine':
       return [reporting('engine', process.execPath, [SAMPLE])];

@@ -8,7 +8,7 @@ import { PAPER_CSV } from '../experiments/paper/data.js';
 import { formatProfile } from '../experiments/profile-file.js';
 import { Pool } from '../experiments/sweep/pool.js';
 import { calibrationReport, errorSummary } from '../report/calibration.js';
-import { prepareFolder, store } from '../report/output.js';
+import { prepareFolder, writeFiles } from '../report/output.js';
 import { parseJobs, type SweepFlags } from './sweeping.js';
 
 type CalibrateFlags = Pick<SweepFlags, 'seed' | 'jobs' | 'out' | 'json'> & { readonly rounds: string };
@@ -33,8 +33,7 @@ async function calibrateCommand(target: string, flags: CalibrateFlags): Promise<
 
   const profile = formatProfile(Object.fromEntries(calibration.parameters.map((fitted) => [fitted.name, fitted])));
   const report = calibrationReport(calibration);
-  store(folder, 'profile.json', profile);
-  store(folder, 'report.md', report);
+  writeFiles(folder, [target, rounds, seed], { 'profile.json': profile, 'report.md': report });
   process.stdout.write(flags.json ? profile : report);
   console.error(`Wrote profile.json and report.md to ${folder}. Use the profile with --profile.`);
 }

@@ -7,12 +7,13 @@ import { InputError } from '../experiments/input/input-error.js';
 import { quantity } from '../experiments/input/value-types.js';
 import { pointsCsv } from '../experiments/result/points-csv.js';
 import { warningsOf } from '../experiments/result/warnings.js';
-import { Pool, type Runner } from '../experiments/sweep/pool.js';
+import type { Runner } from '../experiments/sweep/pool.js';
 import { comparisonMarkdown, comparisonText } from '../report/comparison.js';
 import { counted } from '../report/numbers.js';
-import { prepareFolder, store, toJson } from '../report/output.js';
+import { prepareFolder, toJson, writeFiles } from '../report/output.js';
 import { withColouredOutcomes } from './colour.js';
 import { startProgress } from './progress.js';
+import { openRunner, reuseNote, storeFor, withRunnerFlags } from './runner.js';
 import { parseJobs, type SweepFlags, withSweepFlags } from './sweeping.js';
 
 interface CompareFlags extends SweepFlags {
@@ -36,33 +37,43 @@ function refuseToOverwrite(contenders: readonly Contender[], output: string): vo
   }
 }
 
-async function carryOut(contenders: Contender[], options: ComparisonOptions, jobs: number): Promise<Comparison> {
+async function carryOut(
+  contenders: Contender[],
+  options: ComparisonOptions,
+  jobs: number,
+  flags: CompareFlags,
+): Promise<Comparison> {
   const runs = mostRuns(contenders, options);
-  const size = Math.max(1, Math.min(jobs, runs));
-  if (runs > 0) console.error(`Simulating up to ${counted(runs, 'run')} on ${counted(size, 'thread')}.`);
+  const store = storeFor(flags);
+  const source = await openRunner(flags, store, Math.max(1, Math.min(jobs, runs)));
+  if (runs > 0) console.error(`Simulating up to ${counted(runs, 'run')} ${source.where}.`);
   const progress = runs > 0 ? startProgress(runs) : undefined;
-  let pool: Pool | undefined;
+  const reused = (): number => source.account!().reusedRuns;
   let done = 0;
   const runner: Runner = {
-    size,
-    run: (...job) => (pool ??= new Pool(size)).run(...job).finally(() => progress?.update(++done, done / runs)),
+    ...source,
+    run: (...job) => source.run(...job).finally(() => progress?.update(++done + reused(), done / (runs - reused()))),
   };
-  return compare(contenders, runner, options).finally(() => {
+  const comparison = await compare(contenders, runner, options).finally(() => {
     progress?.stop();
-    return pool?.close();
+    return source.close();
   });
+  if (reused() > 0) console.error(reuseNote(reused(), reused() + done, store));
+  return comparison;
 }
 
 async function write(folder: string, comparison: Comparison): Promise<void> {
-  store(folder, 'result.json', toJson(comparison));
-  store(folder, 'points.csv', pointsCsv(comparison));
-  store(folder, 'comparison.md', comparisonMarkdown(comparison));
   // Vega is slow to load, and bad input should be refused without waiting for it.
   const { comparisonSpec } = await import('../report/comparison-figure.js');
   const { drawSpec, toPng } = await import('../report/figure.js');
   const svg = await drawSpec(comparisonSpec(comparison));
-  store(folder, 'figure.svg', svg);
-  store(folder, 'figure.png', toPng(svg));
+  writeFiles(folder, [comparison.experiment, comparison.within], {
+    'result.json': toJson(comparison),
+    'points.csv': pointsCsv(comparison),
+    'comparison.md': comparisonMarkdown(comparison),
+    'figure.svg': svg,
+    'figure.png': toPng(svg),
+  });
 }
 
 async function run(texts: readonly string[], flags: CompareFlags): Promise<void> {
@@ -73,7 +84,7 @@ async function run(texts: readonly string[], flags: CompareFlags): Promise<void>
   prepareFolder(folder);
   refuseToOverwrite(contenders, join(folder, 'result.json'));
 
-  const comparison = await carryOut(contenders, options, jobs);
+  const comparison = await carryOut(contenders, options, jobs, flags);
   await write(folder, comparison);
   for (const warning of warningsOf(comparison)) console.error(`warning: ${warning}`);
   console.error(`Wrote comparison.md, figure.svg, figure.png, points.csv and result.json to ${folder}\n`);
@@ -100,5 +111,5 @@ Examples:
   lwclab compare apache-prefork apache-fork apache-lwc --within 10%
   lwclab compare results/figure-4a/result.json --set sessionLength=64`,
     );
-  withSweepFlags(command, DEFAULT_FOLDER).action(run);
+  withRunnerFlags(withSweepFlags(command, DEFAULT_FOLDER)).action(run);
 }

@@ -10,7 +10,11 @@ const EXPECTED = new Map([
   ['SimulationError', FAILED],
   ['MeasurementError', FAILED],
   ['OutputError', FAILED],
+  ['QueueError', FAILED],
 ]);
+
+/** A message may quote a mistyped argument, and that may be the address of a queue. */
+export const withoutPasswords = (message: string): string => message.replace(/(rediss?:\/\/)\S*@/gi, '$1***@');
 
 /** Tells the user about an error. Only a bug in lwclab gets a stack trace. */
 export function exitCodeFor(error: unknown): number {
@@ -18,6 +22,6 @@ export function exitCodeFor(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : BAD_INPUT;
   const code = error instanceof Error ? EXPECTED.get(error.name) : undefined;
   if (code === undefined) console.error('lwclab: internal error.', error);
-  else console.error(`lwclab: ${(error as Error).message}`);
+  else console.error(`lwclab: ${withoutPasswords((error as Error).message)}`);
   return code ?? FAILED;
 }

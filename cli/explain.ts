@@ -8,7 +8,7 @@ import type { Point } from '../experiments/sweep/points.js';
 import { Pool } from '../experiments/sweep/pool.js';
 import { explanationText } from '../report/explanation.js';
 import { counted } from '../report/numbers.js';
-import { prepareFolder, store, toJson } from '../report/output.js';
+import { prepareFolder, store, toJson, writeFiles } from '../report/output.js';
 import { SERVERS } from '../servers/options.js';
 import { findExperiment } from './find-experiment.js';
 import { startProgress } from './progress.js';
@@ -68,7 +68,7 @@ async function explain(target: string | undefined, flags: ExplainFlags): Promise
 
   const document = toJson({ format: 1, source: 'simulated', points: explained.map(({ trace, ...rest }) => rest) });
   process.stdout.write(flags.json ? document : `${explained.map(explanationText).join('\n\n\n')}\n`);
-  if (flags.out !== undefined) store(flags.out, 'explanation.json', document);
+  if (flags.out !== undefined) writeFiles(flags.out, points, { 'explanation.json': document });
   if (flags.trace !== undefined) {
     store(dirname(flags.trace), basename(flags.trace), explained[0]!.trace!);
     console.error(`Wrote ${flags.trace}. Open it at https://ui.perfetto.dev.`);

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import type { Command } from 'commander';
 import { parseConfigurations } from '../experiments/definition/configuration.js';
 import { protectionOf, USUAL_CONFIGURATIONS } from '../experiments/isolation/protection.js';
-import { prepareFolder, store, toJson } from '../report/output.js';
+import { prepareFolder, toJson, writeFiles } from '../report/output.js';
 import { protectionText } from '../report/protection.js';
 import { withColouredOutcomes } from './colour.js';
 import { parseJobs, type SweepFlags, withSweepFlags } from './sweeping.js';
@@ -16,7 +16,7 @@ async function isolation(names: readonly string[], flags: SweepFlags): Promise<v
   prepareFolder(folder);
 
   const protection = await protectionOf(configurations);
-  store(folder, 'result.json', toJson(protection));
+  writeFiles(folder, ['isolation', names, flags.set], { 'result.json': toJson(protection) });
   console.error(`Wrote result.json to ${folder}\n`);
   if (flags.json) process.stdout.write(toJson(protection));
   else console.log(withColouredOutcomes(protectionText(protection.cells, names.length > 0)));

@@ -1,7 +1,7 @@
 /** The commands. Each has a file of its name that declares the rest of it. Only one is loaded, so help appears at once. */
 import { readFileSync } from 'node:fs';
 import { Command } from 'commander';
-import { exitCodeFor, INTERRUPTED } from './exit-codes.js';
+import { exitCodeFor, INTERRUPTED, withoutPasswords } from './exit-codes.js';
 
 const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8'));
 
@@ -15,12 +15,14 @@ const COMMANDS = {
   serve: 'put an emulated server on a real port',
   load: 'put real load on an emulated server or on a URL, and measure it',
   calibrate: 'fit a profile to measurements',
+  worker: 'take runs from a Redis queue, for sweeps started with --queue',
 };
 
 const program = new Command('lwclab')
   .description('What does isolating web sessions cost? Runs web servers on a simulated light-weight-context kernel.')
   .version(version)
   .exitOverride()
+  .configureOutput({ outputError: (message, write) => write(withoutPasswords(message)) })
   .addHelpText(
     'after',
     `

@@ -6,6 +6,7 @@ import { BUILT_IN_NAMES, builtInExperiment } from '../experiments/paper/built-in
 import { scorecardOf } from '../experiments/scorecard/scorecard.js';
 import { folderFor, prepareFolder, toJson, writeReport } from '../report/output.js';
 import { resultText, scorecardText } from '../report/terminal.js';
+import { withRunnerFlags } from './runner.js';
 import { carryOut, plan, type SweepFlags, withSweepFlags } from './sweeping.js';
 
 async function reproduce(names: readonly string[], flags: SweepFlags): Promise<void> {
@@ -13,10 +14,11 @@ async function reproduce(names: readonly string[], flags: SweepFlags): Promise<v
   const experiments = [...new Map(chosen.map((experiment) => [experiment.name, experiment])).values()];
   const planned = plan(experiments, flags);
   const root = flags.out ?? 'results';
-  const folders = experiments.map(({ name }) => join(root, folderFor(name)));
-  [root, ...folders].forEach(prepareFolder);
+  const folderOf = ({ name }: { name: string }): string => join(root, folderFor(name));
+  [root, ...experiments.map(folderOf)].forEach(prepareFolder);
 
   const results = await carryOut(planned);
+  const folders = results.map(({ experiment }) => folderOf(experiment));
   const scorecard = scorecardOf(results);
   const { seed, profile } = flags;
   const protection = await protectionOf(parseConfigurations(USUAL_CONFIGURATIONS, { seed, profile }));
@@ -29,7 +31,7 @@ async function reproduce(names: readonly string[], flags: SweepFlags): Promise<v
   ].join('\n');
   if (flags.json) {
     console.error(where);
-    process.stdout.write(toJson(results.length === 1 ? results[0] : { format: 1, results, scorecard }));
+    process.stdout.write(toJson(experiments.length === 1 ? results[0] : { format: 1, results, scorecard }));
   } else {
     // The tables of every experiment would push the verdict off the screen. They are in the report.
     const tables = names.length > 0 ? results.map(resultText) : [];
@@ -38,5 +40,5 @@ async function reproduce(names: readonly string[], flags: SweepFlags): Promise<v
 }
 
 export function declare(command: Command): void {
-  withSweepFlags(command.argument('[name...]'), 'results').action(reproduce);
+  withRunnerFlags(withSweepFlags(command.argument('[name...]'), 'results')).action(reproduce);
 }

@@ -11,7 +11,7 @@ const SWEEP = `${SMALL} --set server=apache-lwc,nginx --set sessionLength=4,inf`
 const ALONE = `${SMALL} --set server=nginx --set sessionLength=4`;
 
 async function run(flags: string): Promise<Result> {
-  const { status, stdout, stderr } = await lwclab(`run ${flags} --json`);
+  const { status, stdout, stderr } = await lwclab(`run ${flags} --fresh --json`);
   expect(status, stderr).toBe(0);
   return JSON.parse(stdout);
 }
@@ -28,7 +28,13 @@ beforeAll(async () => {
 
 it('prints the document that it stores, and writes a table and figures beside it', () => {
   expect(JSON.parse(read('sweep/result.json'))).toEqual(sweep);
-  expect(readdirSync(join(folder, 'sweep')).sort()).toEqual(['figure.png', 'figure.svg', 'points.csv', 'result.json']);
+  expect(readdirSync(join(folder, 'sweep')).sort()).toEqual([
+    '.lwclab',
+    'figure.png',
+    'figure.svg',
+    'points.csv',
+    'result.json',
+  ]);
   expect(read('sweep/points.csv').trimEnd().split('\n')).toHaveLength(1 + 4);
 });
 

@@ -3,6 +3,7 @@ import type { Command } from 'commander';
 import { folderFor, prepareFolder, toJson, writeResult } from '../report/output.js';
 import { resultText } from '../report/terminal.js';
 import { findExperiment } from './find-experiment.js';
+import { withRunnerFlags } from './runner.js';
 import { carryOut, plan, type SweepFlags, withSweepFlags } from './sweeping.js';
 
 async function run(target: string | undefined, flags: SweepFlags): Promise<void> {
@@ -19,5 +20,5 @@ async function run(target: string | undefined, flags: SweepFlags): Promise<void>
 }
 
 export function declare(command: Command): void {
-  withSweepFlags(command.argument('[name-or-file]'), 'results/NAME').action(run);
+  withRunnerFlags(withSweepFlags(command.argument('[name-or-file]'), 'results/NAME')).action(run);
 }

@@ -13,27 +13,36 @@ import { measurePoint } from '../experiments/live/measure-point.js';
 import { readProfile } from '../experiments/profile-file.js';
 import type { Result } from '../experiments/result/result.js';
 import { warningsOf } from '../experiments/result/warnings.js';
-import { isMeasured } from '../experiments/sweep/points.js';
-import { Pool, type Runner } from '../experiments/sweep/pool.js';
-import { countRuns, planSweep, runSweeps, type Measurer, type Sweep } from '../experiments/sweep/run-sweeps.js';
+import { isMeasured, type Point } from '../experiments/sweep/points.js';
+import {
+  countRuns,
+  FailedPoints,
+  jobsAt,
+  planSweep,
+  runSweeps,
+  type Measurer,
+  type Sweep,
+} from '../experiments/sweep/run-sweeps.js';
 import type { RequestExtras } from '../loadgen/live/plan.js';
 import { counted } from '../report/numbers.js';
+import { exitCodeFor } from './exit-codes.js';
 import { startProgress } from './progress.js';
+import { openRunner, reuseNote, type RunnerFlags, storeFor } from './runner.js';
 import { settingsHelp } from './settings-help.js';
 
-export interface SweepFlags {
+export interface SweepFlags extends RunnerFlags {
   readonly set?: string[];
   readonly runs?: string;
   readonly seed?: string;
   readonly jobs?: string;
   readonly profile?: string;
-  readonly out?: string;
   readonly json?: boolean;
 }
 
 export interface Plan {
   readonly sweeps: readonly Sweep[];
   readonly jobs: number;
+  readonly flags: RunnerFlags;
 }
 
 const MAX_JOBS = 256;
@@ -69,29 +78,42 @@ export function plan(experiments: readonly Experiment[], flags: SweepFlags): Pla
     warn(`${where} changes nothing: every series sets its own ${key}, or this kind of benchmark has none.`);
   }
   changed.flatMap(idleSettings).forEach(warn);
-  return { sweeps, jobs };
+  return { sweeps, jobs, flags };
 }
 
-function sizeOf(sweeps: readonly Sweep[], measured: boolean): { runs: number; text: string } {
-  const part = sweeps.map((sweep) => ({ ...sweep, points: sweep.points.filter((it) => isMeasured(it) === measured) }));
-  const runs = countRuns(part);
-  return { runs, text: `${counted(part.flatMap((sweep) => sweep.points).length, 'point')}: ${counted(runs, 'run')}` };
+const pointsOf = (sweeps: readonly Sweep[], measured: boolean): Point[] =>
+  sweeps.flatMap(({ points }) => points.filter((point) => isMeasured(point) === measured));
+
+/** `runs` has a count for each point. */
+function sizeOf(runs: readonly number[]): { runs: number; text: string } {
+  const total = runs.reduce((sum, count) => sum + count, 0);
+  return { runs: total, text: `${counted(runs.filter(Boolean).length, 'point')}: ${counted(total, 'run')}` };
 }
 
-export async function carryOut({ sweeps, jobs }: Plan, extras?: RequestExtras): Promise<Result[]> {
-  const [measured, simulated] = [sizeOf(sweeps, true), sizeOf(sweeps, false)];
-  const size = Math.max(1, Math.min(jobs, simulated.runs));
+/** Points that fail are reported, and set the exit code. The results lack them, and any experiment that has no other. */
+export async function carryOut({ sweeps, jobs, flags }: Plan, extras?: RequestExtras): Promise<Result[]> {
+  const store = storeFor(flags);
+  const missingAt = (point: Point): number => jobsAt(point).filter((job) => flags.fresh || !store.find(job)).length;
+  const measured = sizeOf(pointsOf(sweeps, true).map(({ config }) => Number(config.runs)));
+  const simulated = sizeOf(pointsOf(sweeps, false).map(missingAt));
+  const reused = countRuns(sweeps) - measured.runs - simulated.runs;
+
+  const runner = await openRunner(flags, store, Math.max(1, Math.min(jobs, simulated.runs)));
+  if (reused > 0) console.error(reuseNote(reused, countRuns(sweeps), store));
   if (measured.runs > 0) console.error(`Measuring ${measured.text} of real load.`);
-  if (simulated.runs > 0) console.error(`Simulating ${simulated.text} on ${counted(size, 'thread')}.`);
-  // The threads start only when they are needed, so that their start disturbs no measurement.
-  let pool: Pool | undefined;
-  const runner: Runner = { size, run: (...job) => (pool ??= new Pool(size)).run(...job) };
+  if (simulated.runs > 0) console.error(`Simulating ${simulated.text} ${runner.where}.`);
   const measurer: Measurer = (point, seed) => measurePoint(point, seed, extras);
-  const progress = startProgress(countRuns(sweeps));
-  const results = await runSweeps(sweeps, runner, progress.update, measurer).finally(() => {
-    progress.stop();
-    return pool?.close();
-  });
+  const progress = startProgress(measured.runs + simulated.runs);
+  const results = await runSweeps(sweeps, runner, progress.update, measurer)
+    .finally(() => {
+      progress.stop();
+      return runner.close();
+    })
+    .catch((error) => {
+      if (!(error instanceof FailedPoints) || error.results.length === 0) throw error;
+      process.exitCode = exitCodeFor(error);
+      return error.results;
+    });
   results.flatMap(warningsOf).forEach(warn);
   return results;
 }

@@ -1,17 +1,14 @@
 /** Puts results, figures and the report on disk. */
-import { mkdirSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { mkdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { InputError, reasonOf } from '../experiments/input/input-error.js';
 import type { Protection } from '../experiments/isolation/protection.js';
 import { pointsCsv } from '../experiments/result/points-csv.js';
 import type { Result } from '../experiments/result/result.js';
 import { scorecardCsv, type Scorecard } from '../experiments/scorecard/scorecard.js';
+import { scratchFileIn, writeAtomically } from '../experiments/store/atomic-file.js';
+import { type Files, replaceFiles } from '../experiments/store/replace-files.js';
 import { reportPage, type DrawnResult } from './page.js';
-
-/** Finished work could not be stored. */
-export class OutputError extends Error {
-  override name = 'OutputError';
-}
 
 const MAX_FOLDER_CHARACTERS = 60;
 
@@ -23,40 +20,46 @@ export function folderFor(name: string): string {
 
 export const toJson = (document: unknown): string => `${JSON.stringify(document, null, 2)}\n`;
 
-const scratchFileIn = (folder: string): string => join(folder, `.lwclab-${process.pid}.tmp`);
-
 /** Makes a folder and proves that it takes files, so that no simulation is run for nothing. */
 export function prepareFolder(folder: string): void {
   try {
     if (statSync(folder, { throwIfNoEntry: false })?.isFile()) throw new Error('it is a file');
     mkdirSync(folder, { recursive: true });
-    writeFileSync(scratchFileIn(folder), '');
-    rmSync(scratchFileIn(folder));
+    const probe = scratchFileIn(folder);
+    try {
+      // An empty file would fit on a full disk.
+      writeFileSync(probe, 'lwclab');
+    } finally {
+      rmSync(probe, { force: true });
+    }
   } catch (error) {
     throw new InputError(`cannot write to the folder "${folder}": ${reasonOf(error)}. Choose another with --out.`);
   }
 }
 
-/** A reader sees the old file or the new one, never a part. */
-export function store(folder: string, file: string, content: string | Buffer): void {
-  try {
-    writeFileSync(scratchFileIn(folder), content);
-    renameSync(scratchFileIn(folder), join(folder, file));
-  } catch (error) {
-    rmSync(scratchFileIn(folder), { force: true });
-    throw new OutputError(`cannot write ${join(folder, file)}: ${reasonOf(error)}`);
-  }
+/** For a file that the user named, and so expects to be replaced. */
+export const store = (folder: string, file: string, content: string | Buffer): void =>
+  writeAtomically(join(folder, file), content);
+
+/** For files that lwclab names. `subject` is what they are about: only an earlier output for it is replaced in silence. */
+export function writeFiles(folder: string, subject: unknown, files: Files): void {
+  const aside = replaceFiles(folder, subject, files);
+  if (!aside) return;
+  const names = aside.names.join(', ');
+  console.error(`warning: ${folder} held ${names} from another experiment, or of your own. Moved to ${aside.folder}`);
 }
 
 /** Returns the figure as SVG. */
 export async function writeResult(folder: string, result: Result): Promise<string> {
-  store(folder, 'result.json', toJson(result));
-  store(folder, 'points.csv', pointsCsv(result));
   // Vega is slow to load, and bad input should be refused without waiting for it.
   const { drawSvg, toPng } = await import('./figure.js');
   const svg = await drawSvg(result);
-  store(folder, 'figure.svg', svg);
-  store(folder, 'figure.png', toPng(svg));
+  writeFiles(folder, result.experiment, {
+    'result.json': toJson(result),
+    'points.csv': pointsCsv(result),
+    'figure.svg': svg,
+    'figure.png': toPng(svg),
+  });
   return svg;
 }
 
@@ -72,8 +75,11 @@ export async function writeReport(
     const folder = folderFor(result.experiment.name);
     drawn.push({ result, folder, svg: await writeResult(join(root, folder), result) });
   }
-  store(root, 'scorecard.json', toJson(scorecard));
-  store(root, 'scorecard.csv', scorecardCsv(scorecard));
-  store(root, 'protection.json', toJson(protection));
-  store(root, 'index.html', reportPage(drawn, scorecard, protection));
+  const experiments = results.map(({ experiment }) => experiment);
+  writeFiles(root, experiments, {
+    'scorecard.json': toJson(scorecard),
+    'scorecard.csv': scorecardCsv(scorecard),
+    'protection.json': toJson(protection),
+    'index.html': reportPage(drawn, scorecard, protection),
+  });
 }

@@ -62,8 +62,10 @@ export interface Result {
   readonly source: Source | 'mixed';
   readonly experiment: StoredExperiment;
   readonly points: readonly PointResult[];
+  /** The points that are missing because they failed, if any are. */
+  readonly failures?: readonly { series: string; config: Nested; error: string }[];
   /** Everything that may differ between two runs of one experiment. */
-  readonly host: { wallSeconds: number; jobs: number; node: string; platform: string };
+  readonly host: { wallSeconds: number; jobs: number; reusedRuns?: number; node: string; platform: string };
 }
 
 export const isLoadPoint = (point: PointResult): point is LoadPoint => 'throughput' in point;

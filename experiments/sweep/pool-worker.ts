@@ -17,7 +17,8 @@ export function outcomeOf<T>(work: () => T): Outcome<T> {
     return { run: work() };
   } catch (error) {
     if (error instanceof SimulationError) return { failure: error.message };
-    throw error;
+    // A bug that one point meets is no reason to stop the others.
+    return { failure: `internal error. ${(error as Error).stack}` };
   }
 }
 

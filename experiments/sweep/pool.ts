@@ -12,6 +12,10 @@ export type Run = LoadRun | MicrobenchmarkRun;
 export interface Runner {
   readonly size: number;
   run(workload: Workload, costs: Costs, seed: number): Promise<Run>;
+  /** The outcome of a run that was made before, if it may be used again. */
+  recall?(job: Job): Run | undefined;
+  /** The threads that it has used, and the runs that it has recalled. */
+  account?(): { jobs: number; reusedRuns: number };
 }
 
 export class Pool implements Runner {
@@ -31,11 +35,13 @@ export class Pool implements Runner {
   }
 
   /** Gives a job to the default export of `module`, which must return an `Outcome`. Without one, the job is a run. */
-  async perform<T>(job: Job, module?: URL): Promise<T> {
-    const outcome = await this.threads.run(job, { filename: module?.href }).catch((error: NodeJS.ErrnoException) => {
-      if (error.code !== 'ERR_WORKER_OUT_OF_MEMORY') throw error;
-      return { failure: 'the simulation ran out of memory. Use fewer clients or workers, or smaller documents.' };
-    });
+  async perform<T>(job: Job, module?: URL, signal?: AbortSignal): Promise<T> {
+    const outcome = await this.threads
+      .run(job, { filename: module?.href, signal })
+      .catch((error: NodeJS.ErrnoException) => {
+        if (error.code !== 'ERR_WORKER_OUT_OF_MEMORY') throw error;
+        return { failure: 'the simulation ran out of memory. Use fewer clients or workers, or smaller documents.' };
+      });
     if ('failure' in outcome) throw new SimulationError(outcome.failure);
     return outcome.run as T;
   }

@@ -1,11 +1,14 @@
 /** Carries out every run of some experiments: the measured ones alone, and then the simulated ones on one runner. */
+import { setImmediate } from 'node:timers/promises';
 import { Random } from '../../kernel-sim/engine/random.js';
 import { SimulationError } from '../../kernel-sim/engine/simulation.js';
 import { MeasurementError } from '../../loadgen/live/plan.js';
 import { InputError } from '../input/input-error.js';
 import { axesOf, describePoint } from './axes.js';
 import { effortOf } from './effort.js';
+import { nest } from '../definition/config.js';
 import { storeExperiment, type Experiment } from '../definition/experiment.js';
+import type { Job } from './pool-worker.js';
 import type { Run, Runner } from './pool.js';
 import { sourceOfPoints, summarize, type MeasuredRun, type PointResult, type Result } from '../result/result.js';
 import { costsAt, expand, isMeasured, seedOfRun, workloadOf, type Point } from './points.js';
@@ -15,7 +18,7 @@ export interface Sweep {
   readonly points: readonly Point[];
 }
 
-/** `share` is of the estimated effort, so it moves more evenly than the count of runs. */
+/** Recalled runs are not counted. `share` is of the estimated effort, so it moves more evenly than the count of runs. */
 export type ProgressListener = (runsDone: number, share: number) => void;
 
 /** Puts real load on a point's server. A sweep touches the network only through one of these. */
@@ -26,13 +29,30 @@ const MEASURED_EFFORT = 200_000;
 
 /** A point on its way to a result. Its runs are let go once they are summed up. */
 interface Pending {
-  readonly sweep: Sweep;
   readonly point: Point;
   readonly effort: number;
   readonly runs: Map<number, Run | MeasuredRun>;
+  result?: PointResult;
+  /** Why its first failed run failed. It is given no more. */
+  failure?: string;
+}
+
+const FAILURES_SHOWN = 10;
+
+/** Some points failed. All of the others were carried through, and `results` has each experiment that has any. */
+export class FailedPoints extends SimulationError {
+  constructor(
+    failures: readonly string[],
+    readonly results: Result[],
+  ) {
+    const more = failures.length > FAILURES_SHOWN ? [`and ${failures.length - FAILURES_SHOWN} more`] : [];
+    const lines = [`${failures.length} points failed:`, ...failures.slice(0, FAILURES_SHOWN), ...more];
+    super(failures.length === 1 ? failures[0]! : lines.join('\n  '));
+  }
 }
 
 const runsAt = (point: Point): number => Number(point.config.runs);
+const seedAt = (point: Point, index: number): number => seedOfRun(Number(point.config.seed), index);
 
 /** Fails with an InputError on any point that makes no sense, so call it before starting anything. */
 export const planSweep = (experiment: Experiment): Sweep => ({ experiment, points: expand(experiment) });
@@ -41,10 +61,18 @@ export function countRuns(sweeps: readonly Sweep[]): number {
   return sweeps.flatMap((sweep) => sweep.points).reduce((total, point) => total + runsAt(point), 0);
 }
 
+/** The runs of a simulated point. */
+export function jobsAt(point: Point): Job[] {
+  const [workload, costs] = [workloadOf(point), costsAt(point)];
+  return Array.from({ length: runsAt(point) }, (_, index) => ({ workload, costs, seed: seedAt(point, index) }));
+}
+
+const isMissing = ({ result, runs }: Pending, index: number): boolean => !result && !runs.has(index);
+
 /** The slowest go first, so that no long run is left to finish alone at the end. */
 function* slowestFirst(pending: readonly Pending[]): Generator<[Pending, number]> {
   for (const entry of pending.toSorted((a, b) => b.effort - a.effort)) {
-    for (let index = 0; index < runsAt(entry.point); index++) yield [entry, index];
+    for (let index = 0; index < runsAt(entry.point); index++) if (isMissing(entry, index)) yield [entry, index];
   }
 }
 
@@ -57,21 +85,56 @@ function* interleaved(pending: readonly Pending[]): Generator<[Pending, number]>
   }
 }
 
-async function runOnce(
-  runner: Runner,
-  measurer: Measurer | undefined,
-  { sweep, point }: Pending,
-  index: number,
-): Promise<Run | MeasuredRun> {
-  const seed = seedOfRun(Number(point.config.seed), index);
-  try {
-    return await (isMeasured(point) ? measurer!(point, seed) : runner.run(workloadOf(point), costsAt(point), seed));
-  } catch (error) {
-    if (error instanceof SimulationError || error instanceof MeasurementError) {
-      error.message = `${sweep.experiment.name} (${describePoint(point, axesOf(sweep.points))}): ${error.message}`;
+function record(entry: Pending, index: number, run: Run | MeasuredRun): void {
+  const { point, runs } = entry;
+  if (runs.set(index, run).size < runsAt(point)) return;
+  const inOrder = Array.from({ length: runs.size }, (_, i) => runs.get(i)!);
+  entry.result = summarize(point, inOrder);
+  runs.clear();
+}
+
+async function recallRuns(simulated: readonly Pending[], runner: Runner): Promise<void> {
+  for (const entry of runner.recall ? simulated : []) {
+    for (const [index, job] of jobsAt(entry.point).entries()) {
+      const run = runner.recall!(job);
+      if (run) record(entry, index, run);
     }
-    throw error;
+    // Lets an interruption through.
+    await setImmediate();
   }
+}
+
+async function runOnce(runner: Runner, measurer: Measurer | undefined, entry: Pending, index: number): Promise<void> {
+  const { point } = entry;
+  const seed = seedAt(point, index);
+  try {
+    const run = isMeasured(point) ? measurer!(point, seed) : runner.run(workloadOf(point), costsAt(point), seed);
+    record(entry, index, await run);
+  } catch (error) {
+    if (!(error instanceof SimulationError || error instanceof MeasurementError)) throw error;
+    entry.failure ??= error.message;
+  }
+}
+
+function resultOf({ experiment }: Sweep, entries: readonly Pending[], host: Result['host']): Result {
+  const done = entries.filter(({ result }) => result);
+  const failures = entries.flatMap(({ point: { series, config }, failure }) =>
+    failure === undefined ? [] : [{ series, config: nest(config), error: failure }],
+  );
+  return {
+    format: 1,
+    source: sourceOfPoints(done.map(({ point }) => point)),
+    experiment: storeExperiment(experiment),
+    points: done.map(({ result }) => result!),
+    ...(failures.length > 0 && { failures }),
+    host,
+  };
+}
+
+function failuresOf({ experiment, points }: Sweep, entries: readonly Pending[]): string[] {
+  const failed = entries.filter(({ failure }) => failure !== undefined);
+  const axes = failed.length > 0 ? axesOf(points) : [];
+  return failed.map(({ point, failure }) => `${experiment.name} (${describePoint(point, axes)}): ${failure}`);
 }
 
 /** `started` is a reading of `performance.now()`. */
@@ -79,11 +142,13 @@ export function hostOf(started: number, runner: Runner): Result['host'] {
   return {
     wallSeconds: Math.round(performance.now() - started) / 1000,
     jobs: runner.size,
+    ...runner.account?.(),
     node: process.version,
     platform: `${process.platform} ${process.arch}`,
   };
 }
 
+/** Rejects with FailedPoints if any point fails, and at once if the runner itself does. */
 export async function runSweeps(
   sweeps: readonly Sweep[],
   runner: Runner,
@@ -91,51 +156,41 @@ export async function runSweeps(
   measurer?: Measurer,
 ): Promise<Result[]> {
   const started = performance.now();
-  const pending = sweeps.flatMap((sweep) =>
-    sweep.points.map((point): Pending => ({
-      sweep,
+  const bySweep = sweeps.map(({ points }) =>
+    points.map((point): Pending => ({
       point,
       effort: isMeasured(point) ? MEASURED_EFFORT : effortOf(workloadOf(point)),
       runs: new Map(),
     })),
   );
-  const totalEffort = pending.reduce((total, { point, effort }) => total + effort * runsAt(point), 0);
-  const finished = new Map<Point, PointResult>();
+  const pending = bySweep.flat();
   const measured = pending.filter(({ point }) => isMeasured(point));
+  const simulated = pending.filter(({ point }) => !isMeasured(point));
   if (measured.length > 0 && !measurer) throw new InputError('url and live ask for real load. Use "lwclab run".');
+
+  await recallRuns(simulated, runner);
+  const runsLeft = ({ point, runs, result }: Pending): number => (result ? 0 : runsAt(point) - runs.size);
+  const totalEffort = pending.reduce((total, entry) => total + entry.effort * runsLeft(entry), 0);
   let runsDone = 0;
   let effortDone = 0;
 
-  // The lanes share one queue. A lane that fails closes it, and so ends the others.
+  // The lanes share one queue. A lane that throws closes it, and so ends the others.
   const lane = async (queue: Generator<[Pending, number]>): Promise<void> => {
     for (const [entry, index] of queue) {
-      const { point, runs, effort } = entry;
-      runs.set(index, await runOnce(runner, measurer, entry, index));
-      if (runs.size === runsAt(point)) {
-        finished.set(
-          point,
-          summarize(
-            point,
-            Array.from({ length: runs.size }, (_, i) => runs.get(i)!),
-          ),
-        );
-        runs.clear();
-      }
-      effortDone += effort;
+      if (entry.failure === undefined) await runOnce(runner, measurer, entry, index);
+      effortDone += entry.effort;
       onProgress?.(++runsDone, effortDone / totalEffort);
     }
   };
   // A measurement has the host to itself.
   await lane(interleaved(measured));
-  const simulated = slowestFirst(pending.filter(({ point }) => !isMeasured(point)));
-  await Promise.all(Array.from({ length: runner.size }, () => lane(simulated)));
+  const queue = slowestFirst(simulated);
+  await Promise.all(Array.from({ length: runner.size }, () => lane(queue)));
 
   const host = hostOf(started, runner);
-  return sweeps.map(({ experiment, points }) => ({
-    format: 1,
-    source: sourceOfPoints(points),
-    experiment: storeExperiment(experiment),
-    points: points.map((point) => finished.get(point)!),
-    host,
-  }));
+  const results = sweeps.map((sweep, index) => resultOf(sweep, bySweep[index]!, host));
+  const failures = sweeps.flatMap((sweep, index) => failuresOf(sweep, bySweep[index]!));
+  if (failures.length === 0) return results;
+  const survivors = results.filter(({ points }) => points.length > 0);
+  throw new FailedPoints(failures, survivors);
 }

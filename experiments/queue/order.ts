@@ -1,0 +1,78 @@
+/** What passes between a submitter and its workers. It is settings and numbers, and never code or the path of any. */
+import { z } from 'zod';
+import { costsOf, PAPER_PROFILE, PARAMETER_NAMES } from '../../kernel-sim/machine/profile.js';
+import { SERVERS } from '../../servers/options.js';
+import { flatten } from '../definition/config.js';
+import { SETTINGS } from '../definition/settings.js';
+import { InputError } from '../input/input-error.js';
+import { writeValue } from '../input/value-types.js';
+import { fromExactJson, toExactJson } from '../store/exact-json.js';
+import type { Job } from '../sweep/pool-worker.js';
+import type { Workload } from '../workload.js';
+
+export interface Order {
+  readonly model: string;
+  /** Workers drop the order once this submitter's key has gone from Redis. */
+  readonly submitter: string;
+  /** Exact JSON. Its costs are only those that differ from the model's own. */
+  readonly job: string;
+}
+
+/** `run` is exact JSON. */
+export type Reply = { readonly run: string } | { readonly failure: string } | { readonly dropped: true };
+
+/** Each model version has a queue of its own, so that a fleet of mixed versions wastes no attempt. */
+export const queueName = (model: string): string => `lwclab-${model}`;
+export const presenceKey = (submitter: string): string => `lwclab:submitter:${submitter}`;
+
+/** A worker is known by the name of its connection, which goes when it does. */
+export const workerName = (model: string, threads: number): string => `lwclab-worker:${model}:${threads}`;
+
+/** Reads the reply to CLIENT LIST. */
+export function workersIn(clients: string, db: number): { model: string; threads: number }[] {
+  const named = [...clients.matchAll(/ name=lwclab-worker:(\w+):(\d+) .*? db=(\d+) /g)];
+  return named.filter((it) => Number(it[3]) === db).map((it) => ({ model: it[1]!, threads: Number(it[2]) }));
+}
+
+/** Whether a worker has all the code that this needs. */
+export const isBuiltIn = (workload: Workload): boolean =>
+  !('server' in workload) || Object.hasOwn(SERVERS, workload.server);
+
+export function writeOrder(model: string, submitter: string, { workload, costs, seed }: Job): Order {
+  const changed = PARAMETER_NAMES.filter((name) => costs[name] !== PAPER_PROFILE[name].value);
+  const job = { workload, costs: Object.fromEntries(changed.map((name) => [name, costs[name]])), seed };
+  return { model, submitter, job: toExactJson(job) };
+}
+
+const VALUE = z.union([z.string(), z.number(), z.boolean(), z.literal(Infinity)]);
+const ORDER = z.object({ model: z.string(), submitter: z.string(), job: z.string().transform(fromExactJson) });
+const JOB = z.object({
+  workload: z.record(z.string(), z.union([VALUE, z.record(z.string(), VALUE)])),
+  costs: z.partialRecord(z.enum(PARAMETER_NAMES), z.number().nonnegative()),
+  seed: z.int().nonnegative(),
+});
+
+function parse<T>(schema: z.ZodType<T>, data: unknown): T {
+  try {
+    return schema.parse(data);
+  } catch {
+    throw new InputError('it is not a run of lwclab.');
+  }
+}
+
+/** Checks each setting as if it had been typed. Fails with an InputError. */
+export function readOrder(data: unknown, model: string): Job {
+  const order = parse(ORDER, data);
+  if (order.model !== model) throw new InputError(`it is for another model version than this worker's, ${model}.`);
+  const job = parse(JOB, order.job);
+  const workload = job.workload as unknown as Workload;
+  if (!isBuiltIn(workload)) throw new InputError('a worker runs only the built-in servers.');
+  for (const [key, value] of Object.entries(flatten(job.workload))) {
+    if (!Object.hasOwn(SETTINGS, key)) throw new InputError(`${JSON.stringify(key.slice(0, 80))} is not a setting.`);
+    const { type } = SETTINGS[key]!;
+    // A call that transfers nothing has a size that cannot be typed.
+    if (key !== 'transfer' || value !== 0)
+      type.parse(value === Infinity ? 'inf' : String(writeValue(value, type)), key);
+  }
+  return { workload, costs: costsOf(PAPER_PROFILE, job.costs), seed: job.seed };
+}
