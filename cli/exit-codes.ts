@@ -1,6 +1,6 @@
 import { CommanderError } from 'commander';
 
-const FAILED = 1;
+export const FAILED = 1;
 const BAD_INPUT = 2;
 export const INTERRUPTED = 130;
 

@@ -4,6 +4,7 @@ import type { Command } from 'commander';
 import { parseSettings, refuseAllButOnePoint } from '../experiments/definition/configuration.js';
 import { assign, type Assignment, type Assignments } from '../experiments/definition/experiment.js';
 import { InputError } from '../experiments/input/input-error.js';
+import { splitAtCommas } from '../experiments/input/lists.js';
 import type { LoadPoint } from '../experiments/result/result.js';
 import { prepareFolder, toJson, writeResult } from '../report/output.js';
 import { loadText } from '../report/load-summary.js';
@@ -71,7 +72,7 @@ function settingsOf(target: string, flags: LoadFlags): Assignments {
   for (const set of flags.set ?? []) {
     const [, key, text] = /^([^=]+)=(.*)$/s.exec(set) ?? [];
     if (key === undefined) throw new InputError(`--set ${set}: expected key=value, such as think=10ms.`);
-    assign(settings, key.trim(), text!.includes(',') ? text!.split(',') : text!, `--set ${set}`);
+    assign(settings, key.trim(), splitAtCommas(text!).length > 1 ? splitAtCommas(text!) : text!, `--set ${set}`);
   }
   refuseAllButOnePoint(settings);
   const defaults = {

@@ -8,6 +8,7 @@ const { version } = JSON.parse(readFileSync(new URL('../../package.json', import
 const COMMANDS = {
   reproduce: "run the paper's experiments; write figures, a scorecard and index.html",
   run: 'run one experiment; with none, only the defaults and --set',
+  init: 'write a starter experiment file, and a JSON Schema for editors',
   list: 'show the experiments, servers, settings and parameters',
   compare: 'set configurations side by side: speed, latency, memory, protection',
   isolation: 'plant faults in each configuration, and show which it contains',
@@ -31,7 +32,7 @@ Examples:
   lwclab run figure-2a --set costs.lwcSwitch=0.1us
   lwclab run --set server=nginx,nginx-lwc --set sessionLength=1,16,inf
 
-Exit codes: 0 done, 1 a run failed, 2 bad input, 130 interrupted.`,
+Exit codes: 0 done, 1 a run or a threshold failed, 2 bad input, 130 interrupted.`,
   );
 
 const wanted = process.argv[process.argv[2] === 'help' ? 3 : 2];

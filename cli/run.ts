@@ -1,24 +1,44 @@
 import { join } from 'node:path';
 import type { Command } from 'commander';
+import { planChecks } from '../experiments/result/threshold-checks.js';
 import { folderFor, prepareFolder, toJson, writeResult } from '../report/output.js';
 import { resultText } from '../report/terminal.js';
+import { dryRun } from './dry-run.js';
 import { findExperiment } from './find-experiment.js';
 import { withRunnerFlags } from './runner.js';
 import { carryOut, plan, type SweepFlags, withSweepFlags } from './sweeping.js';
+import { enforce, withOutcomes, withThresholds } from './thresholds.js';
 
-async function run(target: string | undefined, flags: SweepFlags): Promise<void> {
-  const experiment = findExperiment(target);
+interface RunFlags extends SweepFlags {
+  readonly dryRun?: boolean;
+  readonly threshold?: string[];
+}
+
+async function run(target: string | undefined, flags: RunFlags): Promise<void> {
+  const experiment = withThresholds(findExperiment(target), flags.threshold);
   const planned = plan([experiment], flags);
+  const checks = planChecks(experiment.thresholds ?? [], planned.sweeps[0]!.points);
+  if (flags.dryRun) return dryRun(planned.sweeps[0]!, planned.jobs, flags.json);
   const folder = flags.out ?? join('results', folderFor(experiment.name));
   prepareFolder(folder);
 
-  const result = (await carryOut(planned))[0]!;
+  const result = withOutcomes((await carryOut(planned))[0]!, checks);
   await writeResult(folder, result);
   const where = `Wrote result.json, points.csv, figure.svg and figure.png to ${folder}`;
   if (flags.json) console.error(where);
   process.stdout.write(flags.json ? toJson(result) : `${resultText(result)}\n\n${where}\n`);
+  enforce(checks, result);
 }
 
 export function declare(command: Command): void {
-  withRunnerFlags(withSweepFlags(command.argument('[name-or-file]'), 'results/NAME')).action(run);
+  const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
+  command
+    .argument('[name-or-file]')
+    .option('--dry-run', 'check the input, count the points and estimate the time; run nothing')
+    .option(
+      '--threshold <condition>',
+      'exit with 1 unless every point meets it, as in "p99 < 5 ms"; repeatable',
+      collect,
+    );
+  withRunnerFlags(withSweepFlags(command, 'results/NAME')).action(run);
 }

@@ -1,6 +1,7 @@
 /** What one simulated run is given, and what it gives back. Times are nanoseconds and sizes are bytes. */
 import type { Hardware } from '../kernel-sim/machine/hardware.js';
 import type { ArrivalPattern } from '../loadgen/arrivals.js';
+import type { Distribution } from '../loadgen/distribution.js';
 import type { LatencyRecord } from '../loadgen/latency.js';
 import type { MonitorKind, ServerOptions } from '../servers/options.js';
 
@@ -13,12 +14,16 @@ export interface LoadWorkload extends ServerOptions {
   readonly generators: number;
   /** Requests per connection; may be Infinity. */
   readonly sessionLength: number;
+  /** With it each session's length is drawn, and `sessionLength` is about their mean. */
+  readonly sessionLengths?: Distribution;
   readonly think: number;
   /** Requests per second. With it the load is open-loop, and the clients are a pool of connections. */
   readonly rate?: number;
   readonly arrivals?: ArrivalPattern;
   readonly document: number;
   readonly documents: number;
+  /** With it several documents differ in size, and `document` is about their mean. */
+  readonly documentSizes?: Distribution;
   /** Measure exactly this many responses, or for this long, whichever ends first. With neither, stop at `precision`. */
   readonly requests?: number;
   readonly duration?: number;

@@ -16,7 +16,7 @@ export interface Driver {
   readonly port: number;
   /** With it the client speaks HTTPS. */
   readonly crypto: TlsCrypto | undefined;
-  /** The length of every correct response's body. */
+  /** The length of the correct body for the request that `nextRequest` last gave. */
   readonly expectedLength: number;
   nextRequest(keepAlive: boolean): Uint8Array;
   /** The client is idle from here until it is woken. */
@@ -36,13 +36,15 @@ export class Client implements Actor, TcpUser {
   endpoint: TcpEndpoint | undefined = undefined;
   private tls: TlsClient | undefined = undefined;
   private reader = new ResponseReader();
+  private expectedLength = 0;
   private startedAt: Nanoseconds = 0;
   private readonly done: Actor = { wake: () => this.succeed() };
   private readonly onPlaintext = (bytes: Uint8Array, start: number, end: number): void => this.read(bytes, start, end);
 
   constructor(
     private readonly driver: Driver,
-    private readonly sessionLength: number,
+    /** Gives the length of each session after the first. */
+    private readonly nextLength: () => number,
     /** Requests left in the session that is open, or in the next. */
     private remaining: number,
     private readonly generator?: GeneratorProcess,
@@ -102,19 +104,20 @@ export class Client implements Actor, TcpUser {
   private endSession(): void {
     this.endpoint?.close();
     this.endpoint = this.tls = undefined;
-    this.remaining = this.sessionLength;
+    this.remaining = this.nextLength();
   }
 
   private sendRequest(): void {
     const request = this.driver.nextRequest(this.remaining > 1);
+    this.expectedLength = this.driver.expectedLength;
     this.endpoint!.send(this.tls ? this.tls.seal(request) : request);
   }
 
   private read(bytes: Uint8Array, start: number, end: number): void {
-    const { reader, driver } = this;
+    const { reader } = this;
     const progress = reader.push(bytes, start, end);
     if (progress === 'incomplete') return;
-    const correct = progress === 'complete' && reader.status === 200 && reader.bodyLength === driver.expectedLength;
+    const correct = progress === 'complete' && reader.status === 200 && reader.bodyLength === this.expectedLength;
     if (!correct || !this.busy) return this.failed('badResponse');
     if (--this.remaining === 0 || !reader.keepAlive) this.endSession();
     this.awaitsGenerator = true;

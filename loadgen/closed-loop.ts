@@ -6,6 +6,7 @@ import type { Network } from '../kernel-sim/machine/network.js';
 import { encodeRequest } from '../protocols/http/request.js';
 import type { TlsCrypto } from '../protocols/tls/crypto.js';
 import { Client, type Driver, type Failure } from './client.js';
+import { type Distribution, quantile, remainders } from './distribution.js';
 import { GeneratorProcess } from './generator-process.js';
 import { LatencyRecorder } from './latency.js';
 
@@ -19,10 +20,14 @@ export interface LoadOptions {
   /** How many processes the clients are spread over. With Infinity they cost nothing. */
   readonly generators: number;
   readonly sessionLength: number;
+  /** With it, `sessionLength` is not used. */
+  readonly sessionLengths?: Distribution;
   readonly think: Nanoseconds;
   /** How many documents there are, all equally likely to be asked for, and the size of each. */
   readonly documents: number;
   readonly document: number;
+  /** The size of each document, if they differ. */
+  readonly sizes?: readonly number[];
 }
 
 /** What has been counted since the tally began. */
@@ -36,12 +41,28 @@ export function documentUrl(index: number): string {
   return index === 0 ? '/index.html' : `/${index}.html`;
 }
 
+interface Sessions {
+  next(): number;
+  /** The requests left of a session, at a share `p` of the way through a client's time. */
+  remainderAt(p: number): number;
+}
+
+function sessionsOf({ sessionLength, sessionLengths }: LoadOptions, random: Random): Sessions {
+  if (sessionLengths) {
+    return { next: () => quantile(sessionLengths, random.uniform()), remainderAt: remainders(sessionLengths) };
+  }
+  return {
+    next: () => sessionLength,
+    remainderAt: (p) => (sessionLength === Infinity ? Infinity : 1 + Math.floor(p * sessionLength)),
+  };
+}
+
 export class ClosedLoop implements Driver {
   readonly simulation: Simulation;
   readonly network: Network;
   readonly port: number;
   readonly crypto: TlsCrypto | undefined;
-  readonly expectedLength: number;
+  expectedLength: number;
   /** Where responses are counted, if anywhere. */
   tally: Tally | undefined = undefined;
   /** Correct responses, and all outcomes, since the start. */
@@ -63,7 +84,7 @@ export class ClosedLoop implements Driver {
     { simulation, network, costs }: Machine,
     private readonly options: LoadOptions,
   ) {
-    const { clients, sessionLength, generators } = options;
+    const { clients, generators } = options;
     this.simulation = simulation;
     this.network = network;
     this.generators = Array.from(
@@ -78,10 +99,10 @@ export class ClosedLoop implements Driver {
     this.onlyRequests = [false, true].map((keepAlive) => encodeRequest({ path: documentUrl(0), keepAlive }));
     // Each client begins at a random place in its first session. One is drawn from each equal part of a session, so
     // that even a short window sees its fair number of sessions end.
+    const { next, remainderAt } = sessionsOf(options, simulation.random('session lengths'));
     this.clients = this.starts.permutation(clients).map((part, index) => {
-      const remaining = 1 + Math.floor(((part + this.starts.uniform()) / clients) * sessionLength);
-      const generator = this.generators[index % this.generators.length];
-      return new Client(this, sessionLength, sessionLength === Infinity ? Infinity : remaining, generator);
+      const remaining = remainderAt((part + this.starts.uniform()) / clients);
+      return new Client(this, next, remaining, this.generators[index % this.generators.length]);
     });
   }
 
@@ -102,12 +123,12 @@ export class ClosedLoop implements Driver {
 
   /** Runs sessions of one request, so that each of `workers` has served one and has touched its memory. */
   primeWorkers(workers: number): void {
-    this.openAll(Array.from({ length: workers }, () => new Client(this, 1, 1)));
+    this.openAll(Array.from({ length: workers }, () => new Client(this, () => 1, 1)));
   }
 
   /** Runs one session from its start to its end, with no pauses. */
   runSession(length: number): void {
-    const client = new Client(this, length, length);
+    const client = new Client(this, () => length, length);
     for (let made = 0; made < length; made++) this.openAll([client]);
   }
 
@@ -120,9 +141,11 @@ export class ClosedLoop implements Driver {
   }
 
   nextRequest(keepAlive: boolean): Uint8Array {
-    const { documents } = this.options;
+    const { documents, sizes } = this.options;
     if (documents === 1) return this.onlyRequests[keepAlive ? 1 : 0]!;
-    return encodeRequest({ path: documentUrl(this.choices.below(documents)), keepAlive });
+    const index = this.choices.below(documents);
+    if (sizes) this.expectedLength = sizes[index]!;
+    return encodeRequest({ path: documentUrl(index), keepAlive });
   }
 
   succeeded(client: Client, latency: Nanoseconds): void {

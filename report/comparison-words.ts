@@ -13,7 +13,9 @@ export const letterOf = (index: number): string => String.fromCharCode('A'.charC
 export const showShare = (share: number): string => `${Number((share * 100).toPrecision(6))}%`;
 
 const showSessions = (length: SessionLength): string =>
-  length === 'inf' ? 'endless sessions' : `${counted(length, 'request')} a session`;
+  length === 'inf'
+    ? 'endless sessions'
+    : `${typeof length === 'number' ? counted(length, 'request') : `${length} requests`} a session`;
 
 /** The load, and how it was measured. It owns up to any part of it that is not the same for all. */
 export function describeLoad({ points }: Comparison): string {

@@ -1,5 +1,6 @@
 /** Sets contenders side by side. The first is the baseline. */
 import { type Assignments, type Experiment, storeExperiment } from '../definition/experiment.js';
+import { isDistribution } from '../input/distributions.js';
 import { type Cell, cellsOf } from '../isolation/protection.js';
 import type { LoadPoint, Result } from '../result/result.js';
 import { costsAt, type Point, seedOfRun, workloadOf } from '../sweep/points.js';
@@ -48,9 +49,10 @@ function experimentOf(points: readonly Point[]): Experiment {
   return { name: 'compare', settings: assignments(points[0]!, true), series };
 }
 
-/** Where a search for the break-even starts, and where it may go on. There is none if the lengths are what differs. */
+/** Where a search for the break-even starts, and where it may go on. There is none if the lengths differ or vary. */
 function searchFor(contender: Contender, baseline: Contender): [SessionLength[], readonly number[]] | undefined {
-  const stored = sharedLengths([baseline, contender]);
+  if ([baseline, contender].map(lengthOf).some(isDistribution)) return undefined;
+  const stored = sharedLengths([baseline, contender])?.filter((length) => !isDistribution(length));
   if (stored) return stored.length > 1 ? [stored, []] : undefined;
   return lengthOf(contender) === lengthOf(baseline) ? [[1, lengthOf(baseline), 'inf'], LADDER] : undefined;
 }

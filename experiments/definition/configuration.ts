@@ -1,6 +1,7 @@
 /** A configuration: a server and then any settings, as in `nginx-lwc,monitor=lwc,protocol=https`. It is one point. */
 import type { Costs } from '../../kernel-sim/machine/profile.js';
 import { InputError } from '../input/input-error.js';
+import { splitAtCommas } from '../input/lists.js';
 import { readProfile } from '../profile-file.js';
 import { costsAt, expand, seedOfRun, workloadOf, type Point } from '../sweep/points.js';
 import type { LoadWorkload } from '../workload.js';
@@ -35,7 +36,7 @@ export function parseSettings(text: string): Assignments {
     throw new InputError(`a configuration is one line: a server and then any settings, such as ${EXAMPLE}.`);
   }
   const settings = new Map<string, Assignment>();
-  for (const [index, item] of text.split(',').entries()) {
+  for (const [index, item] of splitAtCommas(text).entries()) {
     const [, key, value] = /^([^=]+)=(.*)$/.exec(item) ?? [];
     if (key !== undefined) assign(settings, key.trim(), value!, text, '.');
     else if (index === 0) assign(settings, 'server', item, text, '.');

@@ -5,10 +5,11 @@ import { assign, benchmarkOf, type Assignment, type Assignments, type Experiment
 import { parseLocated, readLocated, type LocatedDocument } from '../input/document.js';
 import { at, choose, InputError } from '../input/input-error.js';
 import { SETTING_KEYS, settingAt } from './settings.js';
+import { parseThresholds, type Threshold } from './thresholds.js';
 
-const HEADINGS = ['name', 'title', 'series'];
+const HEADINGS = ['$schema', 'name', 'title', 'series'];
 const GROUPS = ['machine', 'costs'];
-const TOP_LEVEL_KEYS = [...HEADINGS, ...GROUPS, ...SETTING_KEYS];
+const TOP_LEVEL_KEYS = [...HEADINGS, 'thresholds', ...GROUPS, ...SETTING_KEYS];
 
 const mapping = (error: string): z.ZodType<Record<string, unknown>> => z.record(z.string(), z.unknown(), { error });
 const FILE = mapping('an experiment is a mapping of settings, such as "server: nginx".');
@@ -18,6 +19,7 @@ const SERIES = mapping('series maps names to settings, such as "stock: { server:
 );
 const SETTINGS = mapping('expected a mapping of settings here, such as "{ key: value }".');
 const VALUES = z.union([z.string(), z.array(z.string())], { error: 'expected a value, or a flat list of values.' });
+const THRESHOLDS = z.union(VALUES.options, { error: 'thresholds is a list of lines, such as "- p99 < 5 ms".' });
 const LABEL = z.string({ error: 'expected one line of text.' }).regex(/^\P{Cc}{1,120}$/u, {
   error: 'a name or title is one line of 1 to 120 characters, with no control codes.',
 });
@@ -32,12 +34,23 @@ function check<T>(schema: z.ZodType<T>, data: unknown, where: string): T {
   return result.data;
 }
 
+const isThresholds = (key: string): boolean => /^thresholds?$/i.test(key);
+
+function readThresholds(document: Source, path: Path, block: unknown): Threshold[] {
+  return Object.entries(block as object).flatMap(([key, data]) => {
+    if (!isThresholds(key)) return [];
+    const texts = [check(THRESHOLDS, data || [], document.locate([...path, key]))].flat();
+    return parseThresholds(texts, (index) => document.locate([...path, key, index]), path[1]);
+  });
+}
+
 function readSettings(document: Source, path: Path, entries: [string, unknown][]): Assignments {
   const assignments = new Map<string, Assignment>();
   const read = (key: string, data: unknown, where: string): void =>
     assign(assignments, key, check(VALUES, data ?? '', `${where}: ${key}`), where, document.folder);
   for (const [key, data] of entries) {
     const where = document.locate([...path, key]);
+    if (isThresholds(key)) continue;
     if (!GROUPS.includes(key.toLowerCase())) read(key, data, where);
     else {
       for (const [member, inner] of Object.entries(check(SETTINGS, data, where))) {
@@ -78,8 +91,9 @@ function toExperiment(document: Source, file: string): Experiment {
     if (headings.has(heading)) throw new InputError(`${where}: ${heading} is given twice. Keep one.`);
     if (HEADINGS.includes(heading)) headings.set(heading, [key, data]);
     else settings.push([key, data]);
-    // A block under an unknown key is more likely a misspelt heading or group than a misspelt setting.
-    if (SETTINGS.safeParse(data).success) at(where, () => choose('setting', key, TOP_LEVEL_KEYS));
+    // A block or a list under an unknown key may be a misspelt heading or group, and not a misspelt setting.
+    const isBlock = typeof data === 'object' && !GROUPS.includes(heading) && !isThresholds(key);
+    if (isBlock && !heading.startsWith('costs.')) at(where, () => choose('setting', key, TOP_LEVEL_KEYS));
   }
   const label = (heading: string): string | undefined => {
     const entry = headings.get(heading);
@@ -93,7 +107,11 @@ function toExperiment(document: Source, file: string): Experiment {
     series: series ? readSeries(document, ...series) : new Map(),
   };
   refuseIdleSettings(experiment);
-  return experiment;
+  const thresholds = [
+    ...readThresholds(document, [], document.data),
+    ...Object.entries(series?.[1] ?? {}).flatMap(([name, own]) => readThresholds(document, [series![0], name], own)),
+  ];
+  return thresholds.length > 0 ? { ...experiment, thresholds } : experiment;
 }
 
 /** `file` names the text in messages, and names the experiment if it has no name of its own. */

@@ -1,10 +1,12 @@
 /** An experiment as the user described it, before it is expanded into points. */
 import { nest, type Nested } from './config.js';
 import { at, InputError } from '../input/input-error.js';
+import { refuseSharedUnit, rejoin } from '../input/lists.js';
 import { writeValue, type Value } from '../input/value-types.js';
 import { isServerModule, modulePath } from '../modules/module-path.js';
 import { SWITCHES, unmetNeed } from './scope.js';
 import { settingAt, settingKey, SETTINGS, type Benchmark } from './settings.js';
+import type { Threshold } from './thresholds.js';
 
 /** What one setting was given. A list, even of one value, is an axis of the sweep. */
 export interface Assignment {
@@ -21,6 +23,7 @@ export interface Experiment {
   readonly settings: Assignments;
   /** Each series' own settings, which win over the shared ones. May be empty. */
   readonly series: ReadonlyMap<string, Assignments>;
+  readonly thresholds?: readonly Threshold[];
 }
 
 /** An experiment in the form of its file. */
@@ -82,12 +85,14 @@ export function assign(
       throw new InputError(`${key} is given twice, first at ${earlier.where}. For several values, give a list.`);
     const rival = assignments.get(rivalOf(key));
     if (rival) throw new InputError(`give server or url, not both (see ${rival.where}). To compare them, use series.`);
-    const texts = [typed].flat().map((text) => text.trim());
+    const items = [typed].flat();
+    const texts = (key === 'url' ? items : rejoin(items)).map((text) => text.trim());
     if (texts.length === 0 || texts.includes('')) throw new InputError(`${key} lacks a value.`);
     const values = texts.map((text) =>
       key === 'server' && isServerModule(text) ? modulePath(text, folder) : settingAt(key).type.parse(text, key),
     );
     if (new Set(values).size < values.length) throw new InputError(`${key} lists the same value twice.`);
+    if (settingAt(key).type.unit === 'B') refuseSharedUnit(texts);
     assignments.set(key, { value: Array.isArray(typed) ? values : values[0]!, where });
   });
 }
@@ -130,7 +135,11 @@ export function withDefaults(experiment: Experiment): Experiment {
 
 /** Spells an experiment out in full, as a file that gives the same points again. */
 export function storeExperiment(experiment: Experiment): StoredExperiment {
-  const { name, title, settings, series } = withDefaults(experiment);
-  const storedSeries = Object.fromEntries([...series].map(([label, own]) => [label, write(own)]));
-  return { name, ...(title && { title }), ...write(settings), ...(series.size > 0 && { series: storedSeries }) };
+  const { name, title, settings, series, thresholds = [] } = withDefaults(experiment);
+  const writeAll = (own: Assignments, label?: string): object => {
+    const texts = thresholds.filter((threshold) => threshold.series === label).map(({ text }) => text);
+    return { ...write(own), ...(texts.length > 0 && { thresholds: texts }) };
+  };
+  const storedSeries = Object.fromEntries([...series].map(([label, own]) => [label, writeAll(own, label)]));
+  return { name, ...(title && { title }), ...writeAll(settings), ...(series.size > 0 && { series: storedSeries }) };
 }

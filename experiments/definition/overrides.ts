@@ -2,6 +2,7 @@
 import { PAPER_PROFILE, PARAMETER_NAMES, type Profile } from '../../kernel-sim/machine/profile.js';
 import { assign, benchmarkOf, merge, type Assignment, type Assignments, type Experiment } from './experiment.js';
 import { InputError } from '../input/input-error.js';
+import { splitAtCommas } from '../input/lists.js';
 import { settingAt } from './settings.js';
 
 /** Reads `--set key=value` flags, and the flags that are short for one. Commas make a list. */
@@ -12,8 +13,8 @@ export function parseOverrides(
   const overrides = new Map<string, Assignment>();
   const add = (key: string, text: string, where: string): void => {
     // A comma may be part of a URL. There it separates items only before the next scheme.
-    const separator = /^\s*url\s*$/i.test(key) ? /,(?=\s*https?:)/i : ',';
-    const items = text.replace(/^\s*\[(.*)\]\s*$/, '$1').split(separator);
+    const list = text.replace(/^\s*\[(.*)\]\s*$/, '$1');
+    const items = /^\s*url\s*$/i.test(key) ? list.split(/,(?=\s*https?:)/i) : splitAtCommas(list);
     assign(overrides, key.trim(), items.length > 1 ? items : items[0]!, where, '.');
   };
   for (const set of sets) {

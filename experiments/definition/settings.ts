@@ -5,10 +5,12 @@ import { PAPER_PROFILE, PARAMETER_NAMES, type ParameterName } from '../../kernel
 import { ARRIVAL_PATTERNS } from '../../loadgen/arrivals.js';
 import { DRIVERS, METHODS } from '../../loadgen/live/plan.js';
 import { KEY_ISOLATIONS, MONITORS, OPENSSL_BUILDS, PROTOCOLS, SERVERS } from '../../servers/options.js';
+import { type Range, wholeOrDistribution } from '../input/distributions.js';
+import { PER_SECOND } from '../input/units.js';
 import { choose } from '../input/input-error.js';
 import { BOOLEAN, oneOf, orAuto, orInfinite, orNone, quantity, WEB_ADDRESS, whole } from '../input/value-types.js';
 import type { Value, ValueType } from '../input/value-types.js';
-import { isServerModule } from '../modules/module-path.js';
+import { isServerModule, SOURCE_EXTENSION } from '../modules/module-path.js';
 import { MONITORED_CALLS, SWITCH_KINDS } from '../workload.js';
 
 export const BENCHMARKS = ['load', 'switch', 'create', 'monitored-call'] as const;
@@ -28,6 +30,11 @@ const HOUR = 3600 * SECOND;
 /** Keeps sums of costs within the integers that a double holds. */
 const MAX_COST = 1e12;
 
+export const SESSION_LENGTHS: Range = { unit: 'count', min: 1, max: 1e9 };
+export const DOCUMENT_SIZES: Range = { unit: 'B', min: 0, max: 256 * MIB };
+const RATE = quantity('count', 1, 1e8);
+const REQUESTS_PER_SECOND: ValueType = { ...RATE, parse: (text, key) => RATE.parse(text.replace(PER_SECOND, ''), key) };
+
 const count = (min: number, max: number): ValueType => whole('count', min, max);
 
 const settingFor =
@@ -40,6 +47,8 @@ const always = settingFor(...BENCHMARKS);
 
 const BUILT_IN_SERVER = oneOf(Object.keys(SERVERS));
 const SERVER: ValueType = {
+  words: BUILT_IN_SERVER.words,
+  pattern: SOURCE_EXTENSION.source,
   accepts: `${BUILT_IN_SERVER.accepts}, or a .ts or .js file`,
   parse: (text, key) => (isServerModule(text) ? text : BUILT_IN_SERVER.parse(text, key)),
 };
@@ -58,14 +67,14 @@ export const SETTINGS: Readonly<Record<string, Setting>> = {
   workers: load(orAuto(count(1, 10_000)), 'auto', "processes or threads; auto is the server's own count"),
   clients: load(count(1, 100_000), 128, 'concurrent clients'),
   generators: load(orInfinite(count(1, 100_000)), 'inf', 'load generator processes; with inf, clients cost nothing'),
-  sessionLength: load(orInfinite(count(1, 1e9)), 'inf', 'requests per connection'),
+  sessionLength: load(orInfinite(wholeOrDistribution(SESSION_LENGTHS)), 'inf', 'requests per connection'),
   think: load(whole('ns', 0, HOUR), 0, "a client's pause between requests"),
-  rate: load(orNone(quantity('count', 1, 1e8)), 'none', 'requests per second, which makes the load open-loop'),
+  rate: load(orNone(REQUESTS_PER_SECOND), 'none', 'requests per second, which makes the load open-loop'),
   arrivals: load(oneOf(ARRIVAL_PATTERNS), 'poisson', 'how the requests of an open loop are spaced'),
   method: load(oneOf(METHODS), 'GET', 'the method of real requests'),
   timeout: load(whole('ns', MILLISECOND, HOUR), 10 * SECOND, 'when a real request is given up'),
   driver: load(oneOf(DRIVERS), 'undici', 'what sends real requests'),
-  document: load(whole('B', 0, 256 * MIB), 45, 'size of a document'),
+  document: load(wholeOrDistribution(DOCUMENT_SIZES), 45, 'size of a document'),
   documents: load(count(1, 1e6), 1, 'distinct documents asked for'),
   requests: load(orAuto(count(1, 1e9)), 'auto', 'responses to measure in a run'),
   duration: load(orAuto(whole('ns', MICROSECOND, HOUR)), 'auto', 'time to measure in a run'),

@@ -1,10 +1,22 @@
 /** Reads a YAML or JSON file into plain data that remembers its lines. Every scalar stays text, as it was typed. */
-import { readFileSync, statSync } from 'node:fs';
-import { isMap, isScalar, LineCounter, parseDocument, visit, type Document, type Node } from 'yaml';
+import { closeSync, openSync, readSync, statSync } from 'node:fs';
+import {
+  isMap,
+  isScalar,
+  isSeq,
+  Lexer,
+  LineCounter,
+  parseDocument,
+  Parser,
+  visit,
+  type Document,
+  type Node,
+} from 'yaml';
 import { InputError, reasonOf } from './input-error.js';
 
 export const MAX_FILE_BYTES = 256 * 1024;
 const MAX_ALIASES = 100;
+const MAX_NESTING = 32;
 
 export interface LocatedDocument {
   readonly data: unknown;
@@ -19,14 +31,29 @@ function encodingOf(bytes: Uint8Array): string {
   return 'utf-8';
 }
 
+/** A pipe has no size to check beforehand. */
+function readAtMost(file: string, limit: number): Uint8Array {
+  const bytes = Buffer.allocUnsafe(limit);
+  const descriptor = openSync(file, 'r');
+  try {
+    let length = 0;
+    for (let count = 1; count > 0 && length < limit; length += count) {
+      count = readSync(descriptor, bytes, length, limit - length, null);
+    }
+    return bytes.subarray(0, length);
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
 export function readText(file: string, maxBytes = MAX_FILE_BYTES): string {
   let bytes: Uint8Array;
   try {
     const stats = statSync(file);
     if (stats.isDirectory()) throw new Error('it is a folder');
     if (stats.isCharacterDevice()) throw new Error('it is a device');
-    if (stats.size > maxBytes) throw new Error(`it is larger than the limit of ${maxBytes / 1024} KiB`);
-    bytes = readFileSync(file);
+    bytes = readAtMost(file, maxBytes + 1);
+    if (bytes.length > maxBytes) throw new Error(`it is larger than the limit of ${maxBytes / 1024} KiB`);
   } catch (error) {
     throw new InputError(`cannot read ${file}: ${reasonOf(error)}`);
   }
@@ -37,25 +64,57 @@ export function readText(file: string, maxBytes = MAX_FILE_BYTES): string {
   }
 }
 
-/** Plain objects would lose these keys without a word. */
-function checkKeys(document: Document, lineAt: (offset: number) => string): void {
+/** Refuses what would be lost or misread without a word: some keys, and commas that YAML takes for separators. */
+function checkCollections(document: Document, source: string, lineAt: (offset: number) => string): void {
   visit(document, {
     Map(_, map) {
       const seen = new Set<unknown>();
-      for (const { key } of map.items) {
+      for (const { key, value } of map.items) {
         const where = (): string => lineAt(((key as Node | null) ?? map).range![0]);
         if (!isScalar(key) || key.value === '__proto__') throw new InputError(`${where()}: this cannot be a key.`);
+        if (map.flow && value === null && /^\d/.test(String(key.value))) {
+          throw new InputError(
+            `${where()}: between { and }, the comma before "${key.source}" ends a value. ` +
+              'Put that value in quotes, or write a fraction as 1.5, thousands as 1500, and a list as [1, 5].',
+          );
+        }
         if (seen.has(key.value)) throw new InputError(`${where()}: "${key.source}" is given twice. Keep one.`);
         seen.add(key.value);
       }
     },
+    Seq(_, { flow, range }) {
+      const text = flow ? source.slice(range![0], range![1]) : '';
+      const tight =
+        /, /.test(text) && /\d{1,20},\d{1,20}/.exec(text.replace(/\(.{0,200}?\)|"[^"]*"|'[^']*'|\s#.*/g, ''));
+      if (tight) {
+        throw new InputError(
+          `${lineAt(range![0])}: the comma in "${tight[0]}" is ambiguous. ` +
+            'Write a fraction as 1.5 and thousands as 1500, or put a space after each comma between items.',
+        );
+      }
+    },
   });
+}
+
+/** Stops at the first line that is too deep, before the parser would spend time or stack on the rest. */
+function checkNesting(source: string, file: string): void {
+  const parser = new Parser();
+  for (const lexeme of new Lexer().lex(source)) {
+    Array.from(parser.next(lexeme));
+    if (parser.stack.length <= MAX_NESTING + 2) continue;
+    const line = source.slice(0, parser.offset).split('\n').length;
+    throw new InputError(
+      `${file}:${line}: this is nested more than ${MAX_NESTING} deep. Look for an unclosed bracket.`,
+    );
+  }
 }
 
 function offsetOf(document: Document, path: readonly PropertyKey[]): number {
   let node: unknown = document.contents;
   let offset = document.contents?.range?.[0] ?? 0;
   for (const step of path) {
+    const item = isSeq(node) && typeof step === 'number' ? (node.items[step] as Node | undefined) : undefined;
+    if (item?.range) return item.range[0];
     const pair = isMap(node) ? node.items.find(({ key }) => isScalar(key) && key.value === step) : undefined;
     if (!pair) break;
     offset = (pair.key as Node).range![0];
@@ -71,6 +130,7 @@ export function parseLocated(text: string, file: string): LocatedDocument {
   try {
     // Text pasted from a web page or a PDF often has no-break spaces, which YAML does not take for spaces.
     const source = text.replace(/\r\n?/g, '\n').replaceAll('\u00a0', ' ');
+    checkNesting(source, file);
     const document = parseDocument(source, options);
     const problem = document.errors[0] ?? document.warnings[0];
     if (problem) {
@@ -80,11 +140,16 @@ export function parseLocated(text: string, file: string): LocatedDocument {
       const place = excerpt ? ` at ${JSON.stringify(excerpt)}` : '';
       throw new InputError(`${lineAt(offset)}: cannot read this as YAML or JSON${place}. ${cause}.`);
     }
-    checkKeys(document, lineAt);
+    checkCollections(document, source, lineAt);
     return { data: document.toJS({ maxAliasCount: MAX_ALIASES }), locate: (path) => lineAt(offsetOf(document, path)) };
   } catch (error) {
-    // The parser throws on a bad alias, on too many of them, and on nesting that overflows the stack.
-    throw error instanceof InputError ? error : new InputError(`${file}: ${(error as Error).message}`);
+    if (error instanceof InputError) throw error;
+    // The parser throws on a bad alias, and on too many of them.
+    const { message } = error as Error;
+    const isExcess = message.includes('Excessive alias count');
+    throw new InputError(
+      `${file}: ${isExcess ? `an anchor is used more than ${MAX_ALIASES} times, the limit.` : message}`,
+    );
   }
 }
 

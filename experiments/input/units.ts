@@ -16,12 +16,20 @@ interface Dimension {
   readonly confusable?: RegExp;
 }
 
+/** Far above any real quantity. It keeps the patterns below quick, and the messages short. */
+const MAX_CHARACTERS = 100;
+
 const TIME = { ns: 1, µs: 1e3, ms: 1e6, s: 1e9, min: 60e9 };
 const SIZE = { B: 1, kB: 1e3, KiB: 2 ** 10, MB: 1e6, MiB: 2 ** 20, GB: 1e9, GiB: 2 ** 30, TB: 1e12, TiB: 2 ** 40 };
 
 const per = (units: Record<string, number>, divisor: string): Record<string, number> =>
   Object.fromEntries(Object.entries(units).map(([name, factor]) => [`${name}/${divisor}`, factor]));
-const respellTime = (unit: string): string => unit.replace(/^[uμ]/, 'µ').replace(/sec(ond)?s?/, 's');
+const respellTime = (unit: string): string =>
+  unit
+    .replace(/^([uμ]|micro)/, 'µ')
+    .replace(/^(n)ano|^(m)illi/, '$1$2')
+    .replace(/sec(ond)?s?/, 's')
+    .replace(/^min(ute)?s?/, 'min');
 const respellSize = (unit: string): string => unit.replace(/bytes?/, 'b');
 
 const DIMENSIONS: Record<BaseUnit, Dimension> = {
@@ -42,13 +50,16 @@ const DIMENSIONS: Record<BaseUnit, Dimension> = {
   'bit/s': {
     units: per({ bit: 1, kbit: 1e3, Mbit: 1e6, Gbit: 1e9, Tbit: 1e12 }, 's'),
     example: 'a bit rate, such as 100 Mbit/s or 1 Gbit/s',
-    respell: (unit) => unit.replace(/(bps|b\/s|be|bits?|bits\/s)$/, 'bit/s'),
+    respell: (unit) => unit.replace(/(bps|be|(b|bits?)\/s(ec)?|bits?)$/, 'bit/s'),
     needsUnit: true,
-    confusable: /B(\/s|ps|\/S|PS)$/,
+    confusable: /B(\/[sS](ec|EC)?|ps|PS)$/,
   },
   count: { units: { k: 1e3, M: 1e6 }, example: 'a number, such as 300 or 10k' },
   ratio: { units: { '%': 0.01 }, example: 'a share, such as 0.05 or 5%' },
 };
+
+/** The unit that may follow a number of requests a second. */
+export const PER_SECOND = /(?<=[\dkM ])((req(uest)?s?)?\/s(ec)?|[rq]ps)$/i;
 
 /** A thousands comma is beyond doubt only if no other reading exists: "000" is not an item of a list. */
 const CLEAR_THOUSANDS = /^[1-9]\d{0,2}(,\d{3})*,0\d\d(,\d{3})*$/;
@@ -82,8 +93,11 @@ function factorOf(unit: string, text: string, { units, example, respell, confusa
 /** Reads a finite quantity, and returns it in `base` units. */
 export function parseQuantity(given: string, base: BaseUnit): number {
   const dimension = DIMENSIONS[base];
+  if (given.length > MAX_CHARACTERS) throw new InputError(`"${given.slice(0, 20)}…" is not ${dimension.example}.`);
   let text = given.trim();
   if (base === 'count' && CLEAR_THOUSANDS.test(text)) text = text.replaceAll(',', '');
+  // Digits may be grouped in threes by an underscore, an apostrophe or a space of any width.
+  text = text.replace(/^\d{1,3}([_'’\p{Zs}]\d{3})+(?!\d)/u, (digits) => digits.replace(/\D/g, ''));
   refuseAmbiguousDigits(text, base);
   const [, digits, unit] = /^([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*([\p{L}%/]*)$/iu.exec(text) ?? [];
   const number = Number(digits);

@@ -9,16 +9,21 @@ export interface ValueType {
   /** What may be given, for help. */
   readonly accepts: string;
   readonly unit?: BaseUnit;
+  /** For the JSON Schema: the numbers, the words and the other text that it takes. */
+  readonly range?: readonly [min: number, max: number];
+  readonly words?: readonly Value[];
+  readonly pattern?: string;
   /** `key` is the setting's name, for messages. */
   parse(text: string, key: string): Value;
 }
 
 export function oneOf(names: readonly string[]): ValueType {
-  return { accepts: names.join(', '), parse: (text, key) => choose(key, text, names) };
+  return { accepts: names.join(', '), words: names, parse: (text, key) => choose(key, text, names) };
 }
 
 export const BOOLEAN: ValueType = {
   accepts: 'true, false',
+  words: [true, false],
   parse(text, key) {
     if (/^(true|yes|on)$/i.test(text)) return true;
     if (/^(false|no|off)$/i.test(text)) return false;
@@ -28,6 +33,7 @@ export const BOOLEAN: ValueType = {
 
 export const WEB_ADDRESS: ValueType = {
   accepts: 'an http:// or https:// address',
+  pattern: '^https?://',
   parse(text, key) {
     const url = /^https?:\/\/[^\s\p{Cc}]{1,2000}$/iu.test(text) && URL.canParse(text) ? new URL(text) : undefined;
     if (!url || url.port === '0') throw new InputError(`${key} must be an address such as http://127.0.0.1:8080/.`);
@@ -44,6 +50,7 @@ export function quantity(unit: BaseUnit, min: number, max: number): ValueType {
   return {
     accepts,
     unit,
+    range: [min, max],
     parse(text, key) {
       const value = at(key, () => parseQuantity(text, unit));
       if (value < min || value > max) throw new InputError(`${key} must be from ${accepts}, not ${text}.`);
@@ -69,6 +76,7 @@ function orWord(type: ValueType, word: string, spellings: RegExp): ValueType {
   return {
     ...type,
     accepts: `${type.accepts}, or ${word}`,
+    words: [word],
     parse: (text, key) => (spellings.test(text) ? word : type.parse(text, key)),
   };
 }

@@ -4,7 +4,7 @@ import { documentUrl } from '../../loadgen/closed-loop.js';
 import type { LivePlan, LiveRun, RequestExtras } from '../../loadgen/live/plan.js';
 import type { Dotted } from '../definition/config.js';
 import type { MeasuredRun } from '../result/result.js';
-import { costsAt, type Point, workloadOf } from '../sweep/points.js';
+import { costsAt, type Point, sessionsAt, workloadOf } from '../sweep/points.js';
 import type { LoadWorkload } from '../workload.js';
 import { withServerThread } from './server-thread.js';
 
@@ -13,15 +13,15 @@ const LONGEST_AUTO_WARMUP = SECOND;
 /** A host that is behind for more than this share of the window has shaped the result. */
 const TOLERATED_LAG = 0.05;
 
-function planOf(config: Dotted, url: string, seed: number): LivePlan {
+export function planOf(config: Dotted, url: string, seed: number): LivePlan {
   // The settings table has checked each value, and its keys are the plan's fields.
   const { method, clients, think, rate, arrivals, timeout, ...given } = config as unknown as LivePlan;
   const requests = given.requests ?? Infinity;
   const duration = given.duration ?? (requests < Infinity ? Infinity : AUTO_DURATION);
   // Someone who gives a count of requests expects the server to see just that many.
   const warmup = given.warmup ?? (requests < Infinity ? 0 : Math.min(LONGEST_AUTO_WARMUP, duration / 3));
-  const sessionLength = config.sessionLength === 'inf' ? Infinity : given.sessionLength;
-  return { url, method, clients, sessionLength, think, rate, arrivals, warmup, requests, duration, timeout, seed };
+  const sessions = sessionsAt(config);
+  return { url, method, clients, ...sessions, think, rate, arrivals, warmup, requests, duration, timeout, seed };
 }
 
 export async function measurePoint(point: Point, seed: number, extras: RequestExtras = {}): Promise<MeasuredRun> {

@@ -3,6 +3,7 @@ import { createHash } from 'node:crypto';
 import { basename } from 'node:path';
 import { SECOND } from '../../kernel-sim/engine/simulation.js';
 import { costsOf, PAPER_PROFILE, type Costs } from '../../kernel-sim/machine/profile.js';
+import { type Distribution, roughMean } from '../../loadgen/distribution.js';
 import { refusal, SERVERS, type ServerName } from '../../servers/options.js';
 import { nest, type Dotted } from '../definition/config.js';
 import {
@@ -13,12 +14,13 @@ import {
   type Assignments,
   type Experiment,
 } from '../definition/experiment.js';
+import { isDistribution, parseDistribution } from '../input/distributions.js';
 import { at, InputError } from '../input/input-error.js';
 import type { Value } from '../input/value-types.js';
 import { sourceOf, unmetNeed } from '../definition/scope.js';
-import { SETTING_KEYS } from '../definition/settings.js';
+import { DOCUMENT_SIZES, SESSION_LENGTHS, SETTING_KEYS } from '../definition/settings.js';
 import { isServerModule, stockServerOf } from '../server-module.js';
-import type { Workload } from '../workload.js';
+import type { LoadWorkload, Workload } from '../workload.js';
 
 export const MAX_POINTS = 10_000;
 const PAGE_BYTES = 4096;
@@ -51,16 +53,36 @@ function resolve(given: Dotted): Dotted {
   return config;
 }
 
+const means = new Map<string, number>();
+
+/** A sweep may ask for one mean thousands of times. */
+function meanOf(distribution: Distribution): number {
+  const key = JSON.stringify(distribution);
+  return means.get(key) ?? means.set(key, roughMean(distribution)).get(key)!;
+}
+
 const unbounded = (value: Value | undefined): Value | undefined => (value === 'inf' ? Infinity : value);
 
 export const isMeasured = ({ config }: Point): boolean => sourceOf(config) === 'measured';
+
+export function sessionsAt({ sessionLength }: Dotted): Pick<LoadWorkload, 'sessionLength' | 'sessionLengths'> {
+  if (!isDistribution(sessionLength)) return { sessionLength: Number(unbounded(sessionLength)) };
+  const sessionLengths = parseDistribution(sessionLength, SESSION_LENGTHS);
+  return { sessionLength: meanOf(sessionLengths), sessionLengths };
+}
+
+function documentsAt({ document }: Dotted): Partial<LoadWorkload> {
+  if (!isDistribution(document)) return {};
+  const documentSizes = parseDistribution(document, DOCUMENT_SIZES);
+  return { document: meanOf(documentSizes), documentSizes };
+}
 
 /** Not for a point with a `url`, which has no emulated server. */
 export function workloadOf({ config }: Point): Workload {
   const { benchmark, runs, seed, timeFor, costs, ...settings } = nest(config);
   const special =
     benchmark === 'load'
-      ? { sessionLength: unbounded(config.sessionLength), generators: unbounded(config.generators) }
+      ? { ...sessionsAt(config), ...documentsAt(config), generators: unbounded(config.generators) }
       : { benchmark, ...(config.call === 'open' && { transfer: 0 }) };
   // The settings table has checked each value, and its keys are the workload's fields.
   return { ...settings, ...special } as unknown as Workload;
@@ -77,7 +99,12 @@ export function seedOfRun(experimentSeed: number, run: number): number {
 
 type Conflict = { setting: string; message: string } | undefined;
 
-function conflictInLoad({ rate, think, driver, sessionLength, method, timeout }: Dotted): Conflict {
+function conflictInLoad(config: Dotted): Conflict {
+  const { rate, think, driver, sessionLength, method, timeout, document, documents } = config;
+  if (isDistribution(document) && !(Number(documents) > 1)) {
+    const need = documents ? 'several documents. Add a number of them, such as documents=1000' : 'simulated load';
+    return { setting: 'document', message: `a distribution of sizes needs ${need}` };
+  }
   if (rate !== undefined && think !== 0) {
     return { setting: 'think', message: 'think needs a closed loop: with a rate, requests are due at set times' };
   }
@@ -131,16 +158,18 @@ function expandSeries(name: string | undefined, assignments: Assignments): Point
   });
 }
 
+function sweepsOf({ settings, series }: Experiment): [name: string | undefined, Assignments][] {
+  return series.size === 0 ? [[undefined, settings]] : [...series].map(([name, own]) => [name, merge(settings, own)]);
+}
+
 export function expand(experiment: Experiment): Point[] {
-  const { name, settings, series } = withDefaults(experiment);
-  const sweeps: [string | undefined, Assignments][] =
-    series.size === 0 ? [[undefined, settings]] : [...series].map(([label, own]) => [label, merge(settings, own)]);
   const size = (sweep: Assignments): number => [...sweep.values()].reduce((n, axis) => n * valuesOf(axis).length, 1);
-  const total = sweeps.reduce((sum, [, sweep]) => sum + size(sweep), 0);
+  const total = sweepsOf(experiment).reduce((sum, [, sweep]) => sum + size(sweep), 0);
   if (total > MAX_POINTS) {
     throw new InputError(
-      `${name} has ${total} points, and the limit is ${MAX_POINTS}. Shorten an axis, or split it up.`,
+      `${experiment.name} has ${total} points, and the limit is ${MAX_POINTS}. Shorten an axis, or split it up.`,
     );
   }
+  const sweeps = sweepsOf(withDefaults(experiment));
   return sweeps.flatMap(([label, sweep]) => expandSeries(label, sweep));
 }

@@ -34,17 +34,20 @@ export class LiveClient {
   private settle?: (outcome: number | Error) => void;
   /** Requests sent on the connection that is open, or on the next. */
   private sent: number;
+  private sessionLength: number;
   private everConnected = false;
 
   /** The first session is shorter by `headStart` requests. */
   constructor(
     private readonly plan: LivePlan,
     private readonly traffic: Traffic,
+    private readonly nextLength: () => number,
     headStart: number,
   ) {
     const { method, headers, body } = plan;
     this.url = new URL(plan.url);
     this.sent = headStart;
+    this.sessionLength = nextLength();
     // No TLS session is resumed, as in the simulation. A server on loopback usually signs its own certificate.
     const trust = LOOPBACK.test(this.url.hostname) && { rejectUnauthorized: false };
     this.connector = buildConnector({ maxCachedSessions: 0, timeout: plan.timeout / MILLISECOND, ...trust });
@@ -60,9 +63,10 @@ export class LiveClient {
         if (this.settle !== settle) return;
         this.settle = undefined;
         if (closing || typeof outcome !== 'number') this.sent = 0;
+        if (closing) this.sessionLength = this.nextLength();
         resolve(outcome);
       };
-      const closing = this.sent + 1 >= this.plan.sessionLength;
+      const closing = this.sent + 1 >= this.sessionLength;
       let status = 0;
       this.settle = settle;
       this.deadline = this.deadline?.refresh() ?? setTimeout(() => this.giveUp(), this.plan.timeout / MILLISECOND);

@@ -2,6 +2,7 @@
 import type { Nanoseconds } from '../../kernel-sim/engine/simulation.js';
 import type { ArrivalPattern } from '../arrivals.js';
 import type { Failure } from '../client.js';
+import type { Distribution } from '../distribution.js';
 import type { LatencyRecord } from '../latency.js';
 
 export const DRIVERS = ['undici', 'autocannon'] as const;
@@ -19,6 +20,8 @@ export interface LivePlan extends RequestExtras {
   readonly clients: number;
   /** Requests per connection; may be Infinity. */
   readonly sessionLength: number;
+  /** With it each session's length is drawn, and `sessionLength` is about their mean. */
+  readonly sessionLengths?: Distribution;
   readonly think: Nanoseconds;
   /** Requests per second. With it the load is open-loop. */
   readonly rate?: number;

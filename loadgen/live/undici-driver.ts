@@ -2,6 +2,7 @@
 import { Random } from '../../kernel-sim/engine/random.js';
 import { MILLISECOND, type Nanoseconds } from '../../kernel-sim/engine/simulation.js';
 import { Arrivals } from '../arrivals.js';
+import { quantile } from '../distribution.js';
 import { classify } from './failures.js';
 import { LiveClient, primeParser } from './live-client.js';
 import { type LivePlan, type LiveRun, MeasurementError } from './plan.js';
@@ -26,18 +27,21 @@ class Run {
   private fatal?: MeasurementError;
 
   constructor(private readonly plan: LivePlan) {
-    const { clients, sessionLength, requests, warmup, rate, seed } = plan;
+    const { clients, sessionLength, sessionLengths, requests, warmup, rate, seed } = plan;
     this.url = new URL(plan.url);
     this.random = new Random(seed, 'client starts');
     this.unclaimed = warmup === 0 ? requests : Infinity;
     // Whole sessions are claimed if there is one for every client, so that none is cut short.
-    this.claimSize = this.unclaimed < Infinity && requests >= clients * sessionLength ? sessionLength : 1;
+    const fitsWhole = !sessionLengths && this.unclaimed < Infinity && requests >= clients * sessionLength;
+    this.claimSize = fitsWhole ? sessionLength : 1;
+    const lengths = new Random(seed, 'session lengths');
+    const nextLength = (): number => (sessionLengths ? quantile(sessionLengths, lengths.uniform()) : sessionLength);
     const traffic = { requests: 0, connections: 0 };
     // A warm-up has room for first sessions of random length, which keeps the clients out of step.
-    const stagger = warmup > 0 && sessionLength < Infinity;
+    const stagger = warmup > 0 && sessionLength < Infinity && !sessionLengths;
     this.clients = Array.from(
       { length: Math.min(clients, this.unclaimed) },
-      () => new LiveClient(plan, traffic, stagger ? this.random.below(sessionLength) : 0),
+      () => new LiveClient(plan, traffic, nextLength, stagger ? this.random.below(sessionLength) : 0),
     );
     this.window = new Window(plan, traffic, () => this.stop());
     if (rate !== undefined) {

@@ -1,0 +1,38 @@
+/** `lwclab run --dry-run`: what a sweep holds, and about how long it would take. */
+import { availableParallelism } from 'node:os';
+import { axesOf, showSetting } from '../experiments/sweep/axes.js';
+import { estimateSeconds } from '../experiments/sweep/estimate.js';
+import { countRuns, type Sweep } from '../experiments/sweep/run-sweeps.js';
+import { counted } from '../report/numbers.js';
+import { toJson } from '../report/output.js';
+
+const MAX_SHOWN = 12;
+
+function showTime(seconds: number): string {
+  const [unit, size] = seconds < 90 ? ['s', 1] : seconds < 5400 ? ['min', 60] : ['h', 3600];
+  return `${Number((seconds / size).toPrecision(seconds / size < 10 ? 1 : 2))} ${unit}`;
+}
+
+function showDistinct(texts: readonly string[]): string {
+  const distinct = [...new Set(texts)];
+  const rest = distinct.length > MAX_SHOWN ? `, and ${distinct.length - MAX_SHOWN} more` : '';
+  return distinct.slice(0, MAX_SHOWN).join(', ') + rest;
+}
+
+export function dryRun(sweep: Sweep, jobs: number, asJson = false): void {
+  const { experiment, points } = sweep;
+  const runs = countRuns([sweep]);
+  const threads = Math.min(jobs, runs, availableParallelism());
+  const seconds = estimateSeconds(points, threads);
+  if (asJson) {
+    const summary = { format: 1, points: points.length, runs, threads, estimatedSeconds: Math.round(seconds) };
+    return void process.stdout.write(toJson(summary));
+  }
+  const lines = [
+    `${experiment.name}: ${counted(points.length, 'point')}, ${counted(runs, 'run')}`,
+    `  series: ${showDistinct(points.map(({ series }) => series))}`,
+    ...axesOf(points).map((key) => `  ${key}: ${showDistinct(points.map(({ config }) => showSetting(config, key)))}`),
+    `Estimated time: about ${showTime(seconds)} on ${counted(threads, 'thread')}, as a rough guess. Nothing was run.`,
+  ];
+  console.log(lines.join('\n'));
+}

@@ -1,0 +1,30 @@
+/** `lwclab run`'s thresholds: those of the file and of `--threshold`, and the exit code that they decide. */
+import type { Experiment } from '../experiments/definition/experiment.js';
+import { parseThresholds } from '../experiments/definition/thresholds.js';
+import type { Result } from '../experiments/result/result.js';
+import { type Check, type CheckOutcome, describeFailure, outcomeOf } from '../experiments/result/threshold-checks.js';
+import { counted } from '../report/numbers.js';
+import { FAILED } from './exit-codes.js';
+
+const MAX_SHOWN = 20;
+
+export function withThresholds(experiment: Experiment, texts: readonly string[] = []): Experiment {
+  const added = parseThresholds(texts, (index) => `--threshold "${texts[index]}"`);
+  return { ...experiment, thresholds: [...(experiment.thresholds ?? []), ...added] };
+}
+
+export function withOutcomes(result: Result, checks: readonly Check[]): Result & { thresholds?: CheckOutcome[] } {
+  if (checks.length === 0) return result;
+  return { ...result, thresholds: checks.map((check) => outcomeOf(check, result.points)) };
+}
+
+/** Comes last, when the results are safe on disk. */
+export function enforce(checks: readonly Check[], { points }: Result): void {
+  if (checks.length === 0) return;
+  const failures = checks.filter((check) => !outcomeOf(check, points).holds);
+  if (failures.length === 0) return console.error(`The thresholds hold: ${counted(checks.length, 'check')} passed.`);
+  console.error(`lwclab: thresholds failed in ${failures.length} of ${counted(checks.length, 'check')}:`);
+  for (const check of failures.slice(0, MAX_SHOWN)) console.error(`  ${describeFailure(check, points)}`);
+  if (failures.length > MAX_SHOWN) console.error(`  … and ${failures.length - MAX_SHOWN} more in result.json`);
+  process.exitCode = FAILED;
+}

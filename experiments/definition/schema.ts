@@ -1,0 +1,67 @@
+/** The JSON Schema of an experiment file, for editors. It knows one spelling of each name; lwclab itself takes more. */
+import { showValue, type ValueType } from '../input/value-types.js';
+import { SETTING_KEYS, settingAt } from './settings.js';
+import { METRICS } from './thresholds.js';
+
+type Schema = Record<string, unknown>;
+
+const LABEL = { type: ['string', 'number'], minLength: 1, maxLength: 120 };
+const THRESHOLD = { type: 'string', pattern: '[<>=≤≥]', examples: ['p99 < 5 ms', 'throughput >= 90% of stock'] };
+
+function valueSchema({ unit, range, words = [], pattern }: ValueType): Schema {
+  const choices: Schema[] = words.length > 0 ? [{ enum: words }] : [];
+  if (pattern) choices.push({ type: 'string', pattern });
+  if (range) {
+    const isBare = unit === 'count' || unit === 'B' || unit === 'ratio';
+    if (isBare || range[0] === 0) choices.push({ type: 'number', minimum: range[0], maximum: isBare ? range[1] : 0 });
+    choices.push({ type: 'string', pattern: '^\\+?\\.?\\d' });
+  }
+  return { anyOf: choices };
+}
+
+function settingSchema(key: string): Schema {
+  const { type, meaning, default: fallback } = settingAt(key);
+  const value = valueSchema(type);
+  const usual = fallback === undefined ? "the profile's" : showValue(fallback, type);
+  return {
+    description: `${meaning}. Values: ${type.accepts}. Default: ${usual}. A list makes it an axis.`,
+    anyOf: [value, { type: 'array', minItems: 1, uniqueItems: true, items: value }],
+  };
+}
+
+const mapping = (properties: Schema): Schema => ({ type: 'object', additionalProperties: false, properties });
+
+/** The settings whose keys start with `prefix`, under the rest of their keys. */
+function references(prefix: string): Schema {
+  const keys = SETTING_KEYS.filter((key) => key.startsWith(prefix));
+  return Object.fromEntries(keys.map((key) => [key.slice(prefix.length), { $ref: `#/definitions/${key}` }]));
+}
+
+export function experimentSchema(): Schema {
+  const shared = {
+    ...references(''),
+    machine: mapping(references('machine.')),
+    costs: mapping(references('costs.')),
+    thresholds: {
+      description: `Conditions for exit code 0, on ${Object.keys(METRICS).join(', ')}.`,
+      anyOf: [THRESHOLD, { type: 'array', items: THRESHOLD }],
+    },
+  };
+  return {
+    $schema: 'http://json-schema.org/draft-07/schema#',
+    title: 'An lwclab experiment',
+    ...mapping({
+      $schema: { type: 'string' },
+      name: { ...LABEL, description: "Names the output folder. Default: the file's name." },
+      title: { ...LABEL, description: 'Heads the table and the figure.' },
+      series: {
+        description: 'Named combinations of settings. Each wins over the shared settings.',
+        type: 'object',
+        minProperties: 1,
+        additionalProperties: mapping(shared),
+      },
+      ...shared,
+    }),
+    definitions: Object.fromEntries(SETTING_KEYS.map((key) => [key, settingSchema(key)])),
+  };
+}

@@ -1,0 +1,76 @@
+/** Conditions that every point of a result must meet, such as `p99 < 5 ms` or `throughput >= 90% of stock`. */
+import { MILLISECOND } from '../../kernel-sim/engine/simulation.js';
+import { at, choose, InputError } from '../input/input-error.js';
+import { type BaseUnit, parseQuantity, PER_SECOND } from '../input/units.js';
+
+export interface Metric {
+  /** Where it is in a point of a result. */
+  readonly path: string;
+  readonly unit: BaseUnit;
+  /** How many of `unit` the result's own unit is, if not one. */
+  readonly scale?: number;
+}
+
+const latency = (name: string): Metric => ({ path: `latencyMs.${name}`, unit: 'ns', scale: MILLISECOND });
+const utilization = (name: string): Metric => ({ path: `utilization.${name}`, unit: 'ratio' });
+
+export const METRICS: Readonly<Record<string, Metric>> = {
+  throughput: { path: 'throughput.mean', unit: 'count' },
+  ...Object.fromEntries(['mean', 'p50', 'p90', 'p99', 'max'].map((name) => [name, latency(name)])),
+  errors: { path: 'errors', unit: 'count' },
+  starvedClients: { path: 'starvedClients', unit: 'count' },
+  ...Object.fromEntries(['cpu', 'interrupt', 'link', 'disk', 'vmLock'].map((name) => [name, utilization(name)])),
+  time: { path: 'value.mean', unit: 'ns' },
+};
+
+export const COMPARISONS = {
+  '<': (a, b) => a < b,
+  '<=': (a, b) => a <= b,
+  '>': (a, b) => a > b,
+  '>=': (a, b) => a >= b,
+  '=': (a, b) => a === b,
+} satisfies Record<string, (a: number, b: number) => boolean>;
+
+export interface Threshold {
+  /** As it was typed. */
+  readonly text: string;
+  readonly metric: string;
+  readonly comparison: keyof typeof COMPARISONS;
+  /** In the metric's base unit, or else a share of `baseline`'s value. */
+  readonly bound: number;
+  readonly baseline?: string;
+  /** The one series that it is for, if it is not for all. */
+  readonly series?: string;
+  readonly where: string;
+}
+
+const MAX_THRESHOLDS = 100;
+const RESPELLED: Readonly<Record<string, string>> = { '≤': '<=', '≥': '>=', '==': '=' };
+
+function parseThreshold(text: string, where: string, series?: string): Threshold {
+  const [, name, sign, amount, baseline] =
+    /^([\w.]+) *(<=|>=|==|[<>=≤≥]) *([^\s<>=].*?)(?: of (.+))?$/i.exec(text.slice(0, 300)) ?? [];
+  if (!amount || text.length > 300 || /\p{Cc}/u.test(text)) {
+    throw new InputError('a threshold is a metric, a sign and a bound, such as "p99 < 5 ms" or "errors = 0".');
+  }
+  const byPath = Object.keys(METRICS).find((key) => METRICS[key]!.path.toLowerCase() === name!.toLowerCase());
+  const metric = byPath ?? choose('metric', name!, Object.keys(METRICS));
+  const unit = baseline === undefined ? METRICS[metric]!.unit : 'ratio';
+  const bound = parseQuantity(metric === 'throughput' ? amount.replace(PER_SECOND, '') : amount, unit);
+  if (bound < 0) throw new InputError(`${metric} is never below zero, so ${amount} cannot be its bound.`);
+  if (unit === 'ratio' && !amount.endsWith('%') && (baseline !== undefined || bound > 1)) {
+    throw new InputError(`"${amount}" needs its sign. Write a share, such as 90%.`);
+  }
+  const comparison = (RESPELLED[sign!] ?? sign) as Threshold['comparison'];
+  return { text, metric, comparison, bound, baseline: baseline?.trim(), series, where };
+}
+
+/** `whereOf` gives the place of each of `texts`. */
+export function parseThresholds(
+  texts: readonly string[],
+  whereOf: (index: number) => string,
+  series?: string,
+): Threshold[] {
+  if (texts.length > MAX_THRESHOLDS) throw new InputError(`${whereOf(0)}: the limit is ${MAX_THRESHOLDS} thresholds.`);
+  return texts.map((text, index) => at(whereOf(index), () => parseThreshold(text.trim(), whereOf(index), series)));
+}

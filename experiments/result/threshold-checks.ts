@@ -1,0 +1,98 @@
+/** Holds the points of a sweep to its thresholds. */
+import { MICROSECOND, SECOND } from '../../kernel-sim/engine/simulation.js';
+import { sourceOf } from '../definition/scope.js';
+import { COMPARISONS, METRICS, type Threshold } from '../definition/thresholds.js';
+import { at, choose, InputError } from '../input/input-error.js';
+import { formatQuantity } from '../input/units.js';
+import { axesOf, describePoint } from '../sweep/axes.js';
+import type { Point } from '../sweep/points.js';
+import type { PointResult } from './result.js';
+
+/** One threshold at one point. Both are given by their place in the sweep. */
+export interface Check {
+  readonly threshold: Threshold;
+  readonly point: number;
+  readonly baseline?: number;
+  readonly label: string;
+}
+
+/** What result.json says of a check. `value` and `bound` are in the unit that the point's own field has. */
+export interface CheckOutcome {
+  readonly threshold: string;
+  readonly point: number;
+  readonly value: number;
+  readonly bound: number;
+  readonly holds: boolean;
+}
+
+function refuseIfMissing(metric: string, { config }: Point): void {
+  const isLoad = config.benchmark === 'load';
+  if (metric === 'time' && isLoad && config.timeFor === undefined) {
+    throw new InputError('time needs a microbenchmark, or timeFor. For latency, use mean, p50, p90, p99 or max.');
+  }
+  if (metric !== 'time' && !isLoad) throw new InputError(`a microbenchmark has no ${metric}, only time.`);
+  if (METRICS[metric]!.unit === 'ratio' && sourceOf(config) === 'measured') {
+    throw new InputError(`real load cannot see a server's ${metric}. Put this threshold in a simulated series.`);
+  }
+}
+
+/** Finds the point of the baseline that has the same value on each of its axes. */
+function counterparts(points: readonly Point[], name: string): (point: Point) => number {
+  const axes = axesOf(points.filter(({ series }) => series === name));
+  const keyOf = ({ config }: Point): string => JSON.stringify(axes.map((axis) => config[axis]));
+  const places = new Map(points.flatMap((point, index) => (point.series === name ? [[keyOf(point), index]] : [])));
+  return (point) => {
+    const place = places.get(keyOf(point));
+    if (place === undefined) throw new InputError(`${name} has no point to match ${describePoint(point, axes)}.`);
+    return place;
+  };
+}
+
+/** Fails with an InputError on a threshold that could not be checked, so call it before anything is run. */
+export function planChecks(thresholds: readonly Threshold[], points: readonly Point[]): Check[] {
+  if (thresholds.length === 0) return [];
+  const axes = axesOf(points);
+  const names = [...new Set(points.map(({ series }) => series))];
+  const labels = points.map((point) => describePoint(point, axes));
+  return thresholds.flatMap((threshold) =>
+    at(threshold.where, () => {
+      const given = threshold.baseline;
+      const name = given === undefined || names.includes(given) ? given : choose('series', given, names);
+      const counterpart = name === undefined ? undefined : counterparts(points, name);
+      const checks = points.flatMap((point, index): Check[] => {
+        if (point.series === name || (threshold.series ?? point.series) !== point.series) return [];
+        const baseline = counterpart?.(point);
+        for (const place of [index, baseline ?? index]) refuseIfMissing(threshold.metric, points[place]!);
+        return [{ threshold, point: index, baseline, label: labels[index]! }];
+      });
+      if (checks.length === 0) throw new InputError(`this compares ${name} with nothing but itself.`);
+      return checks;
+    }),
+  );
+}
+
+const fieldOf = (point: PointResult, metric: string): number =>
+  METRICS[metric]!.path.split('.').reduce<unknown>((outer, key) => Reflect.get(outer as object, key), point) as number;
+
+const scaleOf = (point: PointResult, metric: string): number =>
+  metric === 'time' ? (point.value!.unit === 'us' ? MICROSECOND : SECOND) : (METRICS[metric]!.scale ?? 1);
+
+export function outcomeOf({ threshold, point, baseline }: Check, points: readonly PointResult[]): CheckOutcome {
+  const { text, metric, comparison } = threshold;
+  const value = fieldOf(points[point]!, metric);
+  const bound =
+    baseline === undefined
+      ? threshold.bound / scaleOf(points[point]!, metric)
+      : threshold.bound * fieldOf(points[baseline]!, metric);
+  return { threshold: text, point, value, bound, holds: COMPARISONS[comparison](value, bound) };
+}
+
+/** Such as `isolated, rate=40000: p99 < 5 ms, but it is 7.2 ms`. */
+export function describeFailure(check: Check, points: readonly PointResult[]): string {
+  const { metric, text } = check.threshold;
+  const { value, bound } = outcomeOf(check, points);
+  const show = (amount: number): string =>
+    formatQuantity(amount * scaleOf(points[check.point]!, metric), METRICS[metric]!.unit);
+  const against = check.baseline === undefined ? '' : ` against a bound of ${show(bound)}`;
+  return `${check.label}: wanted ${text}, and it is ${show(value)}${against}`;
+}
