@@ -13,6 +13,7 @@ const COMMANDS = {
   compare: 'set configurations side by side: speed, latency, memory, protection',
   isolation: 'plant faults in each configuration, and show which it contains',
   explain: "say where each request's time goes, and what the bottleneck is",
+  plot: 'draw stored results again, as SVG, PNG, PDF and tables',
   serve: 'put an emulated server on a real port',
   load: 'put real load on an emulated server or on a URL, and measure it',
   calibrate: 'fit a profile to measurements',

@@ -35,15 +35,33 @@ export class LatencyRecorder {
   }
 }
 
-/** Merges runs into one summary, in milliseconds. */
-export function summarizeLatencyMs(records: readonly LatencyRecord[]): LatencySummary {
+function merge(records: readonly LatencyRecord[]): {
+  count: number;
+  max: Nanoseconds;
+  percentile(rank: number): number;
+} {
   const merged = emptyHistogram();
   for (const record of records) merged.add(decodeFromCompressedBase64(record.histogram));
   const max = Math.max(...records.map((record) => record.max));
-  const sum = records.reduce((total, record) => total + record.sum, 0);
   const percentile = (rank: number): number => Math.min(merged.getValueAtPercentile(rank), max) / MILLISECOND;
+  return { count: merged.totalCount, max, percentile };
+}
+
+const RANKS = [1, 5, 10, 20, 30, 40, 50, 60, 70, 80, 90, 95, 98, 99, 99.5, 99.8, 99.9, 99.99];
+
+/** The distribution over all runs, in milliseconds, by names such as `p99.9`. It stops where the requests run out. */
+export function latencyPercentilesMs(records: readonly LatencyRecord[]): Record<string, number> {
+  const { count, percentile } = merge(records);
+  const reached = RANKS.filter((rank) => rank <= 50 || count >= Math.round(100 / (100 - rank)));
+  return Object.fromEntries(reached.map((rank) => [`p${rank}`, percentile(rank)]));
+}
+
+/** Merges runs into one summary, in milliseconds. */
+export function summarizeLatencyMs(records: readonly LatencyRecord[]): LatencySummary {
+  const { count, max, percentile } = merge(records);
+  const sum = records.reduce((total, record) => total + record.sum, 0);
   return {
-    mean: sum / merged.totalCount / MILLISECOND,
+    mean: sum / count / MILLISECOND,
     p50: percentile(50),
     p90: percentile(90),
     p99: percentile(99),

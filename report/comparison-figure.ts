@@ -2,12 +2,23 @@
 import type { TopLevelSpec } from 'vega-lite';
 import type { Comparison } from '../experiments/compare/comparison.js';
 import { describeLoad, letterOf } from './comparison-words.js';
-import { COLOURS, CONFIG, SHAPES } from './figure-spec.js';
+import { COLOURS, SHAPES } from './figure-marks.js';
+import { FONT } from './figure-spec.js';
 import { wrap } from './wrap.js';
 
 /** Configurations that contain as many faults are drawn this far apart, or nearer if they are many. */
 const STAGGER = 0.28;
 const MAX_SPREAD = 0.6;
+
+const CONFIG = {
+  font: FONT,
+  aria: false,
+  view: { stroke: null },
+  title: { anchor: 'start', fontSize: 14, subtitleFontSize: 10.5, subtitleColor: '#555555', offset: 12, limit: 760 },
+  axis: { labelFontSize: 11, titleFontSize: 11.5, titleFontWeight: 'normal', titlePadding: 8, gridColor: '#e8e8e8' },
+  axisX: { grid: false },
+  legend: { title: null, labelFontSize: 11, rowPadding: 4, orient: 'bottom', direction: 'vertical', labelLimit: 540 },
+};
 
 export function comparisonSpec(comparison: Comparison): TopLevelSpec {
   const { standings } = comparison;
@@ -55,7 +66,7 @@ export function comparisonSpec(comparison: Comparison): TopLevelSpec {
     height: 300,
     padding: 10,
     background: 'white',
-    config: { ...CONFIG, legend: { ...CONFIG.legend, orient: 'bottom', direction: 'vertical', labelLimit: 540 } },
+    config: CONFIG,
     data: { values: data },
     encoding: { x, y },
     layer: [

@@ -4,6 +4,7 @@ import { couldBe, type Ratio } from '../experiments/compare/ratio.js';
 import { FAULT_NAMES } from '../experiments/isolation/faults.js';
 import type { LoadPoint } from '../experiments/result/result.js';
 import { conclusionsOf, describeBreakEven, describeLoad, letterOf, showShare } from './comparison-words.js';
+import { escapeMarkdown, markdownOf } from './markdown.js';
 import { showNumber } from './numbers.js';
 import { foldName, OUTCOME_WORDS, showContained } from './protection.js';
 import { number, type Table, tabulate, text } from './tables.js';
@@ -81,33 +82,17 @@ export function comparisonText(comparison: Comparison): string {
   ].join('\n\n');
 }
 
-/** Keeps text from being read as Markdown or HTML. */
-const escape = (plain: string): string =>
-  plain
-    .replace(/[\\`*_[\]<>|&~#$]/g, '\\$&')
-    .replace(/^(\d*)([-+=]|(?<=\d)[.)](?= ))/, '$1\\$2')
-    .replace(/\p{Cc}/gu, ' ');
-
-function markdownOf({ columns, rows }: Table): string {
-  const lines = [
-    columns.map(({ heading }) => escape(heading)),
-    columns.map(({ numeric }) => (numeric ? '--:' : '---')),
-    ...rows.map((cells) => cells.map(escape)),
-  ];
-  return lines.map((cells) => `| ${cells.join(' | ')} |`).join('\n');
-}
-
 export function comparisonMarkdown(comparison: Comparison): string {
   const rows = rowsOf(comparison);
   const { heading, entries } = breakEvensOf(rows, comparison.within);
   const blocks = [
-    escape(describeLoad(comparison)),
+    escapeMarkdown(describeLoad(comparison)),
     markdownOf(summaryTable(rows, (name) => name)),
     ...footnotesOf(rows),
     markdownOf(faultsTable(rows)),
     ...excusesOf(rows),
     ...(entries.length > 0 ? [`${heading}.`, entries.map((entry) => `- ${entry.join(': ')}`).join('\n')] : []),
-    ...conclusionsOf(comparison).map(escape),
+    ...conclusionsOf(comparison).map(escapeMarkdown),
   ];
   return `${blocks.join('\n\n')}\n`;
 }

@@ -1,168 +1,210 @@
-/** Describes a result's figure in Vega-Lite: lines over a numeric axis, else bars, with the paper's points over them. */
+/** Describes a chart in Vega-Lite. One unit is one point of print. */
 import type { TopLevelSpec } from 'vega-lite';
-import { measurementOf, type LoadPoint, type Measurement, type Result } from '../experiments/result/result.js';
-import { layOut, type Mark } from './curves.js';
-import { xEncoding, yEncoding } from './figure-scales.js';
-import { counted, showUnit } from './numbers.js';
+import { LEGEND_ENTRY, layersOf, MAX_CURVES, PAPER, type Datum } from './figure-marks.js';
+import {
+  categoryAxis,
+  LABEL_SIZE,
+  metricAxis,
+  nines,
+  percentileAxis,
+  settingAxis,
+  TITLE_SIZE,
+} from './figure-scales.js';
+import type { Encoding, Span, Tick } from './figure-scales.js';
+import { wrapText } from './figure-text.js';
+import { describeReading } from './plot/chart-tables.js';
+import { withUnit, type Chart } from './plot/chart.js';
+import { spreadOf } from './plot/notes.js';
+import type { Reading } from './plot/readings.js';
 
-/** Okabe and Ito's palette, which colour-blind readers can tell apart, less its faint yellow. */
-export const COLOURS = ['#0072b2', '#d55e00', '#009e73', '#cc79a7', '#e69f00', '#56b4e9', '#555555'];
-/** One fewer than the colours, so that a pair of the two does not recur for 42 curves. */
-export const SHAPES = ['circle', 'square', 'triangle-up', 'diamond', 'triangle-down', 'cross'];
-const INK = '#222222';
-/** What lwclab itself gives. Only a simulated result is ever drawn with the paper's points, and so with this label. */
-const OURS = 'simulated';
-const PAPER = 'measured (paper)';
+/** A column and the text block of the USENIX and ACM two-column formats: 3.33 and 7 inches. */
+const WIDTHS = { one: 240, two: 504 };
+const MARGIN = 2;
+const PANEL_GAP = 12;
+const HEADING_SIZE = 9;
+/** About what the y axis takes, with its title. */
+const AXIS_ROOM = 40;
 
-/** Vega-Lite leaves fill opacity out of a legend's symbols, so the hollow one is filled with white. */
-const SOURCE_LEGEND = {
-  symbolFillColor: { expr: `datum.value === '${PAPER}' ? 'white' : '${INK}'` },
-  symbolStrokeColor: INK,
-};
+export const FONT = 'DejaVu Sans, Verdana, sans-serif';
 
-export const CONFIG = {
-  font: 'DejaVu Sans, Verdana, sans-serif',
-  aria: false,
+const CONFIG = {
+  font: FONT,
+  lineBreak: '\n',
   view: { stroke: null },
-  title: { anchor: 'start', fontSize: 14, subtitleFontSize: 10.5, subtitleColor: '#555555', offset: 12, limit: 760 },
-  axis: { labelFontSize: 11, titleFontSize: 11.5, titleFontWeight: 'normal', titlePadding: 8, gridColor: '#e8e8e8' },
+  title: {
+    anchor: 'start',
+    frame: 'bounds',
+    fontSize: HEADING_SIZE,
+    subtitleFontSize: LABEL_SIZE,
+    subtitleColor: '#444444',
+    offset: 8,
+    aria: false,
+  },
+  axis: {
+    labelFontSize: LABEL_SIZE,
+    labelSeparation: 4,
+    labelFlush: false,
+    titleFontSize: TITLE_SIZE,
+    titleFontWeight: 'normal',
+    tickSize: 3,
+    tickWidth: 0.5,
+    tickRound: false,
+    domainWidth: 0.5,
+    gridWidth: 0.5,
+    gridColor: '#e0e0e0',
+    translate: 0,
+    aria: false,
+  },
   axisX: { grid: false },
-  legend: { title: null, labelFontSize: 11, labelLimit: 420, rowPadding: 4, symbolLimit: 42, layout: { margin: 20 } },
+  header: { labelFontSize: TITLE_SIZE, labelPadding: 4, title: null },
+  legend: {
+    orient: 'bottom',
+    offset: 6,
+    labelFontSize: LABEL_SIZE,
+    labelLimit: 0,
+    labelOffset: 3,
+    titleFontSize: LABEL_SIZE,
+    titleFontWeight: 'normal',
+    titleLimit: 0,
+    titlePadding: 3,
+    symbolSize: 36,
+    symbolOpacity: 1,
+    symbolLimit: MAX_CURVES,
+    columnPadding: 8,
+    rowPadding: 2,
+    aria: false,
+    layout: { bottom: { direction: 'vertical', margin: 3 } },
+  },
 };
 
-type Layer = Record<string, unknown>;
-
-interface Datum extends Pick<Mark, 'curve' | 'label' | 'position'> {
-  readonly source: string;
-  readonly measured?: boolean;
-  readonly mean: number;
-  readonly low?: number;
-  readonly high?: number;
+/** How the panels share the figure's width. */
+export interface Frame {
+  readonly width: number;
+  readonly columns: number;
+  readonly panelWidth: number;
+  readonly panelHeight: number;
 }
 
-function datumOf({ curve, label, position }: Mark, source: string, mean: number, stddev: number | null): Datum {
-  return {
-    curve,
-    label,
-    position,
-    source,
-    mean,
-    ...(stddev && { low: Math.max(0, mean - stddev), high: mean + stddev }),
-  };
+const panelsOf = ({ readings }: Chart): string[] => [...new Set(readings.map(({ panel }) => panel))];
+
+/** Its panels are a little too wide: what the axes take is known only once they are drawn. */
+export function frameOf(chart: Chart): Frame {
+  const width = WIDTHS[chart.choices.width ?? 'two'];
+  const panels = panelsOf(chart).length;
+  const columns = width === WIDTHS.one ? (panels > 3 ? 2 : 1) : panels === 4 ? 2 : Math.min(panels, 3);
+  const panelHeight = panels === 1 ? (width === WIDTHS.one ? 130 : 190) : panels > columns ? 100 : 130;
+  return { width, columns, panelWidth: Math.floor(width / columns), panelHeight };
 }
 
-const only = (source: string): Layer => ({ transform: [{ filter: { field: 'source', equal: source } }] });
-
-const ours = (measured: boolean): Layer => ({
-  transform: [{ filter: `datum.source === '${OURS}' && ${measured ? '' : '!'}datum.measured` }],
-});
-
-function errorBars(stroke: Layer): Layer {
-  return {
-    transform: [{ filter: 'isValid(datum.low)' }],
-    mark: { type: 'rule', strokeWidth: 1.2, clip: false },
-    encoding: { y: { field: 'low' }, y2: { field: 'high' }, stroke },
-  };
+interface Placement {
+  readonly x: Encoding;
+  xOf(reading: Reading): string | number;
 }
 
-function lineLayers(curves: string[], withPaper: boolean, withMeasured: boolean): Layer[] {
-  const byCurve = (range: string[]): Layer => ({ field: 'curve', type: 'nominal', scale: { domain: curves, range } });
-  const bySource = (range: number[]): Layer => ({
-    field: 'source',
-    type: 'ordinal',
-    scale: { domain: [OURS, PAPER], range },
-    legend: withPaper ? SOURCE_LEGEND : null,
-  });
-  const colour = byCurve(COLOURS);
-  const markers = {
-    stroke: colour,
-    fill: colour,
-    shape: byCurve(SHAPES),
-    fillOpacity: bySource([1, 0]),
-    size: bySource([28, 150]),
-  };
-  return [
-    { ...ours(false), mark: { type: 'line', strokeWidth: 1.5 }, encoding: { stroke: colour } },
-    ...(withMeasured
-      ? [{ ...ours(true), mark: { type: 'line', strokeWidth: 1.5, strokeDash: [5, 3] }, encoding: { stroke: colour } }]
-      : []),
-    errorBars(colour),
-    { mark: { type: 'point', opacity: 1, strokeWidth: 1.2 }, encoding: markers },
-  ];
+function placeAlongX({ kind, axis, readings, across, metric, quantity }: Chart, room: Omit<Span, 'title'>): Placement {
+  const span = { ...room, title: axis?.title ?? '' };
+  if (kind === 'cdf' || kind === 'trade-off') {
+    const xOf = (reading: Reading): number => reading.across ?? reading.value;
+    const title = across ? withUnit(across) : quantity;
+    return { x: metricAxis({ ...span, title }, readings.map(xOf), [], !!(across ?? metric).isTime).encoding, xOf };
+  }
+  const ordered = kind === 'bars' ? readings : readings.toSorted((a, b) => a.position! - b.position! || 0);
+  if (kind === 'tail')
+    return { x: percentileAxis(span, ordered.at(-1)!.position!), xOf: ({ position }) => nines(position!) };
+  if (kind === 'bars' || ordered.at(-1)!.position === Infinity) {
+    const { encoding, show } = categoryAxis(span, [...new Set(ordered.map(({ label }) => label))]);
+    return { x: encoding, xOf: ({ label }) => show(label) };
+  }
+  const ticks: Tick[] = [...new Map(ordered.map(({ position, label }) => [position!, label]))];
+  return { x: settingAxis(span, ticks, axis!.unit), xOf: ({ position }) => position! };
 }
 
-function barLayers(curves: string[], withPaper: boolean, floor: number, grouped: boolean): Layer[] {
-  const fill = {
-    field: 'curve',
-    type: 'nominal',
-    scale: { domain: curves, range: COLOURS },
-    ...(!grouped && { legend: null }),
-  };
-  const paper = {
-    ...only(PAPER),
-    mark: { type: 'point', size: 90, fill: 'white', stroke: INK, strokeWidth: 1.5, opacity: 1 },
-    encoding: { shape: { field: 'source', type: 'nominal', scale: { range: ['diamond'] } } },
-  };
-  return [
-    { ...only(OURS), mark: { type: 'bar', stroke: 'white' }, encoding: { y2: { datum: floor }, fill } },
-    errorBars({ value: INK }),
-    ...(withPaper ? [paper] : []),
-  ];
-}
-
-function subtitleOf(result: Result, data: readonly Datum[], asBars: boolean): string[] {
-  const runs = new Set(result.points.map(({ config }) => Number(config.runs)));
-  const [first] = runs;
-  const repeats = runs.size > 1 ? 'mean of the runs' : first === 1 ? 'one run' : `mean of ${counted(first!, 'run')}`;
-  const paper = data.some(({ source }) => source === PAPER) ? ' Hollow markers: measured in the paper.' : '';
-  const notes = [
-    data.some(({ low }) => low !== undefined) && 'Error bars: ±1 standard deviation.',
-    result.points.some(({ config }) => config.costs) && 'Costs differ from the shipped profile.',
-  ];
-  const sources = {
-    simulated: `${asBars ? 'Bars' : 'Lines'}: simulated,`,
-    measured: `${asBars ? 'Bars' : 'Lines'}: measured with real load,`,
-    mixed: asBars
-      ? 'Bars: simulated unless marked as measured;'
-      : 'Solid lines: simulated; dashed: measured with real load;',
-  };
-  return [`${sources[result.source]} ${repeats}.${paper}`, notes.filter(Boolean).join(' ')].filter(Boolean);
-}
-
-export function figureSpec(result: Result): TopLevelSpec {
-  const layout = layOut(result);
-  const { marks } = layout;
-  const isTime = marks.every(({ point }) => point.value);
-  const plotted = ({ point }: Mark): Measurement =>
-    isTime ? measurementOf(point) : { ...(point as LoadPoint).throughput, unit: 'req/s' };
-  const data = marks.flatMap((mark) => {
-    const { mean, stddev } = plotted(mark);
-    const own = { ...datumOf(mark, OURS, mean, stddev), measured: mark.point.source === 'measured' };
-    return mark.paper ? [own, datumOf(mark, PAPER, mark.paper.value, mark.paper.stddev)] : [own];
-  });
-
-  const curves = [...new Set(marks.map((mark) => mark.curve))];
-  const withPaper = marks.some((mark) => mark.paper);
-  const asBars = marks.some((mark) => mark.position === undefined);
-  const grouped = asBars && layout.axis !== undefined;
-  const quantity = `${isTime ? 'Time' : 'Throughput'} (${showUnit(plotted(marks[0]!).unit)})`;
-  const { y, floor } = yEncoding(
-    quantity,
-    data.map((datum) => datum.mean),
-    isTime,
+function yAxisOf(
+  { kind, readings, quantity, metric, baseline, choices }: Chart,
+  length: number,
+): ReturnType<typeof metricAxis> {
+  if (kind === 'cdf') return metricAxis({ title: 'Requests answered (%)', length }, [100], [], false);
+  const spans = readings.flatMap((reading) => (reading.paper ? [reading, reading.paper] : [reading]));
+  const [values, tops] = [spans.map(({ value }) => value), spans.map(({ high = 0 }) => high)];
+  return metricAxis(
+    { title: quantity, length, scale: choices.yScale },
+    values,
+    tops,
+    !!metric.isTime || baseline !== undefined,
   );
-  const xOffset = { field: 'curve', type: 'nominal', scale: { domain: curves } };
+}
+
+function titleOf(chart: Chart, room: number): Encoding {
+  const spread = spreadOf(chart);
+  const [source, ...others] = chart.notes;
+  const sentences = [
+    source,
+    chart.readings.some(({ paper }) => paper) && 'Hollow markers: measured in the paper.',
+    spread && `Error bars: ${spread}.`,
+    ...others,
+  ];
+  const notes = wrapText(sentences.filter(Boolean).join(' '), room, LABEL_SIZE).split('\n');
+  if (chart.title === undefined)
+    return { text: notes, fontSize: LABEL_SIZE, fontWeight: 'normal', color: CONFIG.title.subtitleColor };
+  return { text: wrapText(chart.title, room, HEADING_SIZE, true).split('\n'), subtitle: notes };
+}
+
+export function figureSpec(chart: Chart, { width, columns, panelWidth, panelHeight }: Frame): TopLevelSpec {
+  const { kind, readings } = chart;
+  const length = Math.min(panelWidth, (width - AXIS_ROOM) / columns);
+  const { x, xOf } = placeAlongX(chart, { length, scale: chart.choices.xScale });
+  const { encoding: y, floor } = yAxisOf(chart, panelHeight);
+  const legendRoom = width - AXIS_ROOM - 2 * PANEL_GAP;
+  const showPanel = (panel: string): string => wrapText(panel, length, TITLE_SIZE);
+  const panels = panelsOf(chart).filter(Boolean).map(showPanel);
+
+  const data = readings.flatMap((reading, index): Datum[] => {
+    const place = {
+      curve: wrapText(reading.curve, legendRoom - LEGEND_ENTRY, LABEL_SIZE),
+      ...(reading.panel && { panel: showPanel(reading.panel) }),
+      x: xOf(reading),
+      order: Math.min(reading.position ?? index, Number.MAX_SAFE_INTEGER),
+    };
+    const height = ({ value, low, high }: Reading['paper'] & {}): Pick<Datum, 'y' | 'low' | 'high'> =>
+      kind === 'cdf'
+        ? { y: reading.position! }
+        : { y: value, ...(low !== undefined && { low: Math.max(floor, low), high }) };
+    const own = {
+      ...place,
+      source: reading.sample.point.source,
+      ...height(reading),
+      description: describeReading(chart, reading),
+    };
+    if (!reading.paper) return [own];
+    const description = `${describeReading(chart, { ...reading, low: undefined, high: undefined, ...reading.paper })}, in the paper`;
+    return [own, { ...place, source: PAPER, ...height(reading.paper), description }];
+  });
+
+  const bars = kind === 'bars';
+  const namedByAxis = bars && readings.every(({ curve, label }) => curve === label);
+  const curves = [...new Set(data.map(({ curve }) => curve))];
+  const legend = namedByAxis ? undefined : { title: chart.legend ?? null, room: legendRoom };
+  const panel = {
+    width: panelWidth,
+    height: panelHeight,
+    encoding: {
+      x: { field: 'x', ...x, ...(bars && { scale: { ...(x.scale as object), paddingInner: 0.3, paddingOuter: 0.3 } }) },
+      y: { field: 'y', ...y },
+      ...(bars &&
+        !namedByAxis && {
+          xOffset: { field: 'curve', type: 'nominal', scale: { domain: curves, paddingInner: 0.08 } },
+        }),
+    },
+    layer: layersOf(data, { bars, floor, legend, ratios: chart.baseline !== undefined }),
+  };
+  const facet = { field: 'panel', type: 'nominal', sort: panels, title: null };
   return {
-    title: { text: result.experiment.title ?? result.experiment.name, subtitle: subtitleOf(result, data, asBars) },
-    width: asBars ? Math.min(520, 140 + 70 * marks.length) : 520,
-    height: 300,
-    padding: 10,
+    $schema: 'https://vega.github.io/schema/vega-lite/v6.json',
+    title: titleOf(chart, width - 4 * MARGIN),
+    padding: MARGIN,
     background: 'white',
     config: CONFIG,
     data: { values: data },
-    encoding: { x: xEncoding(layout, asBars), y, ...(grouped && { xOffset }) },
-    layer: asBars
-      ? barLayers(curves, withPaper, floor, grouped)
-      : lineLayers(curves, withPaper, result.source !== 'simulated'),
+    ...(panels.length > 0 ? { facet, columns, spacing: PANEL_GAP, spec: panel } : panel),
   } as unknown as TopLevelSpec;
 }

@@ -2,6 +2,7 @@
 import { isLoadPoint, pointOf, type LoadPoint, type Result } from '../experiments/result/result.js';
 import { fellBehind } from '../experiments/result/warnings.js';
 import { layOut, type Mark } from './curves.js';
+import { samplesOf } from './plot/samples.js';
 
 /** A resource this busy is taken to be a limit. */
 const SATURATED = 0.9;
@@ -38,8 +39,9 @@ export function limitsAt(point: LoadPoint): string[] {
 
 function describeCurve(marks: readonly Mark[]): string {
   const stretches: { limit: string; labels: string[] }[] = [];
-  for (const { point, label } of marks.toSorted((a, b) => (a.position ?? 0) - (b.position ?? 0))) {
-    const limit = listed(limitsAt(point as LoadPoint).map((name) => `the ${name}`)) || unsaturated(point as LoadPoint);
+  for (const { sample, label } of marks.toSorted((a, b) => (a.position ?? 0) - (b.position ?? 0))) {
+    const point = sample.point as LoadPoint;
+    const limit = listed(limitsAt(point).map((name) => `the ${name}`)) || unsaturated(point);
     if (stretches.at(-1)?.limit === limit) stretches.at(-1)!.labels.push(label);
     else stretches.push({ limit, labels: [label] });
   }
@@ -53,7 +55,7 @@ export function describeLimits(result: Result): string {
   if (!result.points.every(isLoadPoint)) {
     return 'One program on an idle machine: each time is the cost of the calls that it made.';
   }
-  const { marks } = layOut(result);
+  const { marks } = layOut(samplesOf([{ result }]));
   const curvesByLimit = new Map<string, string[]>();
   for (const curve of new Set(marks.map((mark) => mark.curve))) {
     const limit = describeCurve(marks.filter((mark) => mark.curve === curve));

@@ -2,7 +2,7 @@
 import { createHash } from 'node:crypto';
 import { mean, sum } from 'simple-statistics';
 import { MICROSECOND, SECOND } from '../../kernel-sim/engine/simulation.js';
-import { summarizeLatencyMs, type LatencySummary } from '../../loadgen/latency.js';
+import { latencyPercentilesMs, summarizeLatencyMs, type LatencySummary } from '../../loadgen/latency.js';
 import type { LiveRun, Traffic } from '../../loadgen/live/plan.js';
 import { flatten, nest, type Dotted, type Nested } from '../definition/config.js';
 import type { StoredExperiment } from '../definition/experiment.js';
@@ -40,6 +40,8 @@ export interface MeasuredRun extends LiveRun {
 export interface LoadPoint extends AnyPoint, Partial<Pick<TimedPoint, 'x' | 'value'>> {
   readonly throughput: Estimate;
   readonly latencyMs: LatencySummary;
+  /** A stored result may lack it. */
+  readonly latencyPercentilesMs?: Readonly<Record<string, number>>;
   readonly utilization: Utilization;
   readonly requests: number;
   readonly errors: number;
@@ -133,6 +135,7 @@ function summarizeLoad(runs: (LoadRun | MeasuredRun)[]): Omit<LoadPoint, keyof A
   return {
     throughput: estimate(runs.map((run) => run.throughput)),
     latencyMs: summarizeLatencyMs(runs.map((run) => run.latency)),
+    latencyPercentilesMs: latencyPercentilesMs(runs.map((run) => run.latency)),
     utilization,
     requests: sum(runs.map((run) => run.requests)),
     errors: sum(Object.values(errorKinds)),

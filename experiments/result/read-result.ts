@@ -1,0 +1,90 @@
+/** Reads a stored result, and checks whatever is drawn or compared. */
+import { z } from 'zod';
+import { flatten, nest, type Nested } from '../definition/config.js';
+import { assign, type Assignment } from '../definition/experiment.js';
+import { sourceOf } from '../definition/scope.js';
+import { settingAt, settingKey } from '../definition/settings.js';
+import { readText } from '../input/document.js';
+import { at, InputError } from '../input/input-error.js';
+import { writeValue } from '../input/value-types.js';
+import { isServerModule } from '../modules/module-path.js';
+import { expand } from '../sweep/points.js';
+import type { PointResult, Result } from './result.js';
+
+const MAX_RESULT_BYTES = 64 * 2 ** 20;
+const ADVICE = 'Give a result.json that "lwclab run", "reproduce" or "compare" wrote.';
+
+const VALUE = z.union([z.string(), z.number(), z.boolean()]);
+const AMOUNT = z.number().nonnegative();
+const AMOUNTS = z.record(z.string(), AMOUNT);
+const LINE = z.string().regex(/^\P{Cc}{1,2100}$/u, { error: 'expected one line of text' });
+const ESTIMATE = z.object({ mean: z.number().positive(), stddev: AMOUNT.nullable(), ci95: AMOUNT.nullable() });
+const TIME = ESTIMATE.extend({ mean: AMOUNT, unit: z.enum(['us', 's']) });
+
+const HEAD = z.looseObject({
+  format: z.literal(1, { error: 'this version reads only format 1' }),
+  source: z.enum(['simulated', 'measured', 'mixed']),
+  experiment: z.looseObject({ name: LINE, title: LINE.optional() }),
+  points: z.array(z.looseObject({})).min(1, { error: 'there are none' }),
+});
+
+const POINT = z.looseObject({
+  series: LINE,
+  config: z.record(z.string(), z.union([VALUE, z.record(z.string(), VALUE)])),
+});
+const TIMED_POINT = z.object({ series: LINE, x: VALUE.nullable(), value: TIME, fingerprint: z.string() });
+const LOAD_POINT = POINT.extend({
+  value: TIME.optional(),
+  throughput: ESTIMATE,
+  latencyMs: z.object({ mean: AMOUNT, p50: AMOUNT, p90: AMOUNT, p99: AMOUNT, max: AMOUNT }),
+  latencyPercentilesMs: z.record(z.string().regex(/^p[1-9]\d?(\.\d+)?$/), AMOUNT).optional(),
+  utilization: z.record(z.string(), AMOUNT.nullable()),
+  requests: AMOUNT,
+  errors: AMOUNT,
+  errorKinds: AMOUNTS,
+  starvedClients: AMOUNT,
+  converged: z.boolean(),
+  backlog: AMOUNT.optional(),
+  statuses: AMOUNTS.optional(),
+});
+
+function check<T>(schema: z.ZodType<T>, data: unknown): T {
+  const parsed = schema.safeParse(data);
+  if (parsed.success) return parsed.data;
+  const { path, message } = parsed.error.issues[0]!;
+  throw new InputError(`${[...(path.length > 0 ? [path.join('.')] : []), message].join(': ')}. ${ADVICE}`);
+}
+
+/** Checks each setting as if it had been typed, and adds the defaults of any that the file is too old to have. */
+function checkConfig(config: Nested): Nested {
+  const settings = new Map<string, Assignment>();
+  // A result is data: a module that it names is never loaded, and need not exist.
+  const module = isServerModule(config.server) && { server: check(LINE, config.server) };
+  for (const [key, value] of Object.entries(flatten({ ...config, ...(module && { server: 'nginx' }) }))) {
+    assign(settings, key, String(writeValue(value, settingAt(settingKey(key)).type)), 'config');
+  }
+  return nest({ ...expand({ name: 'config', settings, series: new Map() })[0]!.config, ...module });
+}
+
+function parseJson(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    throw new InputError(`this is not JSON, or it is cut short. ${ADVICE}`);
+  }
+}
+
+function checkPoint(stored: object): PointResult {
+  const config = checkConfig(check(POINT, stored).config);
+  const point = config.benchmark === 'load' ? check(LOAD_POINT, stored) : check(TIMED_POINT, stored);
+  return { ...point, config, source: sourceOf(flatten(config)) } as unknown as PointResult;
+}
+
+export function readResult(file: string): Result {
+  const text = readText(file, MAX_RESULT_BYTES);
+  return at(file, () => {
+    const head = check(HEAD, parseJson(text));
+    const points = head.points.map((stored, index) => at(`point ${index + 1}`, () => checkPoint(stored)));
+    return { ...head, points } as unknown as Result;
+  });
+}
