@@ -5,6 +5,7 @@ import type { Caller } from '../caller.js';
 import type { Errno } from '../errno.js';
 import type { Fd } from '../files/file-table.js';
 import { RegularFile } from '../files/regular-file.js';
+import { newBytes } from '../memory/copy-bytes.js';
 import { PageTable } from '../memory/page-table.js';
 import { PAGE_BYTES } from '../memory/physical-memory.js';
 import { Region } from '../memory/region.js';
@@ -89,7 +90,7 @@ export function touch(caller: Caller, address: Address, length: number): Outcome
 }
 
 function readBytes(caller: Caller, address: Address, length: number): Buffer {
-  const bytes = Buffer.allocUnsafe(length);
+  const bytes = newBytes(length);
   caller.memory.read(address, length, bytes, 0);
   return bytes;
 }

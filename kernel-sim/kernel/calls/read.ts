@@ -6,6 +6,7 @@ import type { Fd } from '../files/file-table.js';
 import { PipeEnd } from '../files/pipe.js';
 import { RegularFile } from '../files/regular-file.js';
 import { Stream } from '../files/stream.js';
+import { newBytes } from '../memory/copy-bytes.js';
 import type { Address } from '../memory/vmspace.js';
 import { awaitDisk, chargeFaults, copyOut } from './memory.js';
 
@@ -81,7 +82,7 @@ function* readFile(caller: Caller, file: RegularFile, address: Address, length: 
     yield* awaitDisk(caller, readyAt);
     if (!caller.memory.allows(address, count, true)) return 'EFAULT';
   }
-  const bytes = Buffer.allocUnsafe(count);
+  const bytes = newBytes(count);
   vnode.read(offset, count, bytes, 0);
   copyOut(caller, address, bytes);
   return count;

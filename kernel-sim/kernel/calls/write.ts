@@ -9,6 +9,7 @@ import { PipeEnd } from '../files/pipe.js';
 import { RegularFile } from '../files/regular-file.js';
 import { Stream } from '../files/stream.js';
 import type { Vnode } from '../files/vnode.js';
+import { newBytes } from '../memory/copy-bytes.js';
 import type { Address } from '../memory/vmspace.js';
 import { regularFile } from './descriptors.js';
 import { awaitDisk } from './memory.js';
@@ -57,7 +58,7 @@ class MemorySource implements Source {
 
   copy(offset: number, count: number): Uint8Array | Errno {
     if (!this.valid) return 'EFAULT';
-    const bytes = Buffer.allocUnsafe(count);
+    const bytes = newBytes(count);
     for (const { address, length } of this.spans) {
       const part = Math.min(count, length - offset);
       if (part > 0) this.caller.memory.read(address + offset, part, bytes, bytes.length - count);
@@ -80,7 +81,7 @@ class FileSource implements Source {
   }
 
   copy(offset: number, count: number): Uint8Array {
-    const bytes = Buffer.allocUnsafe(count);
+    const bytes = newBytes(count);
     this.vnode.read(this.start + offset, count, bytes, 0);
     return bytes;
   }
