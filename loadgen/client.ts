@@ -59,6 +59,7 @@ export class Client implements Actor, TcpUser {
     const { driver } = this;
     this.busy = true;
     this.startedAt = due;
+    this.heldBack = driver.simulation.now - due;
     if (this.endpoint) this.sendRequest();
     else this.endpoint = driver.network.connect(driver.port, this);
   }

@@ -4,7 +4,9 @@ import { costsOf, PAPER_PROFILE, PARAMETER_NAMES, type ParameterName } from '../
 import { quantityOfRun } from '../paper/setups.js';
 import { seedOfRun } from '../sweep/points.js';
 import type { Runner } from '../sweep/pool.js';
-import { fitLeastSquares } from './least-squares.js';
+import type { Workload } from '../workload.js';
+import { fitLeastSquares, type Problem } from './least-squares.js';
+import { shorten } from './shorten.js';
 import { nameOf, type Target } from './targets.js';
 
 export const FITTED_NAMES = PARAMETER_NAMES.filter((name) => PAPER_PROFILE[name].bounds);
@@ -38,14 +40,17 @@ export async function calibrate(
   options: CalibrationOptions,
 ): Promise<Calibration> {
   const seed = seedOfRun(options.seed, 0);
-  async function residual(index: number, values: readonly number[]): Promise<number> {
-    const { row, workload } = targets[index]!;
-    const costs = costsOf(PAPER_PROFILE, Object.fromEntries(FITTED_NAMES.map((name, p) => [name, values[p]])));
-    return Math.log(quantityOfRun(row, await runner.run(workload, costs, seed)).value / row.value);
-  }
+  const residualOf =
+    (variant: (workload: Workload) => Workload): Problem['residual'] =>
+    async (index, values) => {
+      const { row, workload } = targets[index]!;
+      const costs = costsOf(PAPER_PROFILE, Object.fromEntries(FITTED_NAMES.map((name, p) => [name, values[p]])));
+      return Math.log(quantityOfRun(row, await runner.run(variant(workload), costs, seed)).value / row.value);
+    };
   const bounds = FITTED_NAMES.map((name) => PAPER_PROFILE[name].bounds!);
   const tolerances = targets.map((target) => target.tolerance);
-  const fit = await fitLeastSquares({ bounds, tolerances, residual }, options.rounds, (round, residuals) =>
+  const problem = { bounds, tolerances, residual: residualOf((whole) => whole), sketch: residualOf(shorten) };
+  const fit = await fitLeastSquares(problem, options.rounds, (round, residuals) =>
     options.onRound?.(round, residuals.map(Math.expm1)),
   );
 

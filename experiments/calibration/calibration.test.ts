@@ -35,6 +35,7 @@ describe('the optimiser', () => {
     ],
     tolerances: loads.map(() => 0.01),
     residual: async (target, values) => Math.log(model(values, loads[target]) / model(truth, loads[target])),
+    sketch: async (target, values) => Math.log(model(values, loads[target])),
   });
 
   it('finds the values behind the data across a change of bottleneck, and knows which it cannot find', async () => {

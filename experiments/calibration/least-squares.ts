@@ -13,6 +13,8 @@ export interface Problem {
   readonly tolerances: readonly number[];
   /** The logarithm of the model's value over the target's. */
   residual(target: number, values: readonly number[]): Promise<number>;
+  /** A cheaper stand-in, for slopes. It may differ from `residual` by a constant. */
+  sketch(target: number, values: readonly number[]): Promise<number>;
 }
 
 export interface Fit {
@@ -24,7 +26,7 @@ export interface Fit {
   readonly spreads: number[];
 }
 
-const STEPS_PER_ROUND = 4;
+const STEPS_PER_ROUND = 3;
 /** Slopes are taken over this change in a logarithm, which is wide enough to stand clear of the noise. */
 const PROBE = 0.2;
 const HAIR = 0.0005;
@@ -61,8 +63,8 @@ export async function fitLeastSquares(
     const side = round % 2 ? PROBE : -PROBE;
     slopes = await Promise.all(
       slopes.map((last, target) => {
-        const residualAt = (logs: readonly number[]): Promise<number> => problem.residual(target, logs.map(Math.exp));
-        return probe(residualAt, logsAt(positions), residuals[target]!, side, last);
+        const residualAt = (logs: readonly number[]): Promise<number> => problem.sketch(target, logs.map(Math.exp));
+        return probe(residualAt, logsAt(positions), side, last);
       }),
     );
     for (let step = 0, caution = 8 / round; step < STEPS_PER_ROUND; step++) {
@@ -84,16 +86,15 @@ export async function fitLeastSquares(
 async function probe(
   residualAt: (logs: readonly number[]) => Promise<number>,
   logs: readonly number[],
-  residual: number,
   step: number,
   last: readonly number[],
 ): Promise<number[]> {
+  const residual = await residualAt(logs);
   const changeFor = async (group: readonly number[], by: number): Promise<number> =>
     (await residualAt(logs.map((log, p) => (group.includes(p) ? log + by : log)))) - residual;
   const all = [...logs.keys()];
   // Too small a step to matter still sends a run down another course, which shows how much is chance.
-  const chance = await Promise.all([HAIR, -HAIR].map((by) => changeFor(all, by)));
-  const noise = Math.max(LEAST_NOISE, ...chance.map((change) => 2 * Math.abs(change)));
+  const noise = Math.max(LEAST_NOISE, 3 * Math.abs(await changeFor(all, HAIR)));
 
   const slopes = logs.map(() => 0);
   async function test(group: readonly number[]): Promise<void> {

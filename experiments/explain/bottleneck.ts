@@ -112,7 +112,7 @@ const OFFERED_LOAD: Resource = {
   name: 'the offered load',
   change: 'twice the load',
   busy: () => 1,
-  faster: changing(({ clients }) => ({ clients: 2 * clients })),
+  faster: changing(({ clients, rate }) => (rate === undefined ? { clients: 2 * clients } : { rate: 2 * rate })),
 };
 
 export function findBottleneck(setup: Setup, seed: number, breakdown: Breakdown): Bottleneck {

@@ -23,6 +23,7 @@ describe('the parts', () => {
     { server: 'nginx-lwc', monitor: 'lwc', sessionLength: 4, machine: { cores: 2 } },
     { server: 'nginx', document: 100_000, clients: 8 },
     { server: 'php-lwc', clients: 24 },
+    { server: 'nginx', clients: 4, rate: 15_000, arrivals: 'poisson' },
   ])('add up to the busy time and the mean latency, and leave the run alone, for %o', (changes) => {
     const { plain, run, cpu, latency } = brokenDown({ requests: 400, warmup: 5e6, ...changes });
     expect(run).toEqual(plain);
