@@ -15,7 +15,9 @@ export function installIfMissing() {
   const { packages } = JSON.parse(readFileSync(join(ROOT, 'package-lock.json'), 'utf8'));
   if (Object.entries(packages).every(isInstalled)) return true;
   console.error('Installing dependencies…');
-  // The compiler is a dev dependency, which NODE_ENV=production would leave out.
-  const npm = spawnSync('npm ci --include=dev --no-audit --no-fund', { cwd: ROOT, shell: true, stdio: [0, 2, 2] });
+  // The compiler is a dev dependency, which NODE_ENV=production would leave out. An npm that runs `prepare` passes its
+  // own settings down, `--global` among them, and this one must not run `prepare` again.
+  const command = 'npm ci --include=dev --global=false --ignore-scripts --no-audit --no-fund';
+  const npm = spawnSync(command, { cwd: ROOT, shell: true, stdio: [0, 2, 2] });
   return npm.status === 0;
 }

@@ -2,7 +2,7 @@
 import { createHash } from 'node:crypto';
 import { mkdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Job } from '../sweep/pool-worker.js';
+import { digestAt, type Job } from '../sweep/pool-worker.js';
 import type { Run } from '../sweep/pool.js';
 import { OWN_FOLDER, ownFolderIn, writeAtomically, writing } from './atomic-file.js';
 import { fromExactJson, toExactJson } from './exact-json.js';
@@ -24,7 +24,7 @@ export class RunStore {
   }
 
   private keyOf({ workload, costs, seed }: Job): string {
-    return digestOf(toExactJson([this.model, workload, costs, seed]));
+    return digestOf(toExactJson([this.model, workload, costs, seed, digestAt(workload)]));
   }
 
   find(job: Job): Run | undefined {

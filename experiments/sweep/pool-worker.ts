@@ -1,5 +1,7 @@
 import { SimulationError } from '../../kernel-sim/engine/simulation.js';
 import type { Costs } from '../../kernel-sim/machine/profile.js';
+import { InputError } from '../input/input-error.js';
+import { isServerModule, moduleDigest } from '../server-module.js';
 import { simulateLoad, simulateMicrobenchmark } from '../simulate.js';
 import type { LoadRun, MicrobenchmarkRun, Workload } from '../workload.js';
 
@@ -7,6 +9,13 @@ export interface Job {
   readonly workload: Workload;
   readonly costs: Costs;
   readonly seed: number;
+  /** The digest that the thread which gave the job has of its server module. */
+  readonly digest?: string;
+}
+
+/** The digest of a workload's server module, as this thread first read it. A built-in server has none. */
+export function digestAt(workload: Workload): string | undefined {
+  return 'server' in workload && isServerModule(workload.server) ? moduleDigest(workload.server) : undefined;
 }
 
 /** An error loses its class between threads, so a failure that is meant for the user travels as data. */
@@ -16,14 +25,16 @@ export function outcomeOf<T>(work: () => T): Outcome<T> {
   try {
     return { run: work() };
   } catch (error) {
-    if (error instanceof SimulationError) return { failure: error.message };
+    if (error instanceof SimulationError || error instanceof InputError) return { failure: error.message };
     // A bug that one point meets is no reason to stop the others.
     return { failure: `internal error. ${(error as Error).stack}` };
   }
 }
 
-export default function work({ workload, costs, seed }: Job): Outcome {
-  return outcomeOf(() =>
-    workload.benchmark ? simulateMicrobenchmark(workload, costs, seed) : simulateLoad(workload, costs, seed),
-  );
+export default function work({ workload, costs, seed, digest }: Job): Outcome {
+  return outcomeOf(() => {
+    // Or the run of one text would be stored under the name of another.
+    if (digest !== digestAt(workload)) throw new SimulationError('its module was edited after the start. Run again.');
+    return workload.benchmark ? simulateMicrobenchmark(workload, costs, seed) : simulateLoad(workload, costs, seed);
+  });
 }

@@ -3,7 +3,7 @@ import { availableParallelism } from 'node:os';
 import { Piscina } from 'piscina';
 import { SimulationError } from '../../kernel-sim/engine/simulation.js';
 import type { Costs } from '../../kernel-sim/machine/profile.js';
-import type { Job, Outcome } from './pool-worker.js';
+import { digestAt, type Job, type Outcome } from './pool-worker.js';
 import type { LoadRun, LoadWorkload, Microbenchmark, MicrobenchmarkRun, Workload } from '../workload.js';
 
 export type Run = LoadRun | MicrobenchmarkRun;
@@ -31,7 +31,7 @@ export class Pool implements Runner {
   run(workload: Microbenchmark, costs: Costs, seed: number): Promise<MicrobenchmarkRun>;
   run(workload: Workload, costs: Costs, seed: number): Promise<Run>;
   run(workload: Workload, costs: Costs, seed: number): Promise<Run> {
-    return this.perform({ workload, costs, seed });
+    return this.perform({ workload, costs, seed, digest: digestAt(workload) });
   }
 
   /** Gives a job to the default export of `module`, which must return an `Outcome`. Without one, the job is a run. */

@@ -54,3 +54,31 @@ it('names the point whose simulation failed', async () => {
     'test (apache-prefork, clients=900): deadlock',
   );
 });
+
+it('finishes the other points when some fail, and gives a failed point no further run', async () => {
+  const tried = [];
+  const run = async ({ clients }) => {
+    tried.push(clients);
+    if (clients > 5) throw new SimulationError('deadlock');
+    return CANNED_RUN;
+  };
+  const sweeps = ['runs: 2\nclients: [5, 900]', 'runs: 2\nclients: 800'].map(sweepOf);
+  await expect(runSweeps(sweeps, { size: 1, run })).rejects.toMatchObject({
+    message: expect.stringContaining('2 points failed'),
+    results: [{ points: [{ config: { clients: 5 } }], failures: [{ config: { clients: 900 }, error: 'deadlock' }] }],
+  });
+  expect(tried).toEqual([900, 800, 5, 5]);
+});
+
+it('stops at once when the runner itself fails', async () => {
+  let tried = 0;
+  const run = () => (tried++, Promise.reject(new Error('closed')));
+  await expect(runSweeps([sweepOf('clients: [5, 900]')], { size: 1, run })).rejects.toThrow('closed');
+  expect(tried).toBe(1);
+});
+
+it('never recalls a measured run', async () => {
+  const runner = { size: 1, run: async () => CANNED_RUN, recall: () => CANNED_RUN };
+  const measurer = () => Promise.reject(new Error('measured anew'));
+  await expect(runSweeps([sweepOf('live: true')], runner, undefined, measurer)).rejects.toThrow('measured anew');
+});

@@ -1,0 +1,33 @@
+import { expect, it } from 'vitest';
+import { parseExperiment } from '../definition/experiment-file.js';
+import { BUILT_IN_NAMES, builtInExperiment } from '../paper/built-in.js';
+import { jobsAt, planSweep } from '../sweep/run-sweeps.js';
+import { readOrder, writeOrder } from './order.js';
+
+const jobsOf = (experiment) => planSweep(experiment).points.map((point) => jobsAt(point)[0]);
+const sent = (job) => JSON.parse(JSON.stringify(writeOrder('one', 'me', job)));
+const [job] = jobsOf(parseExperiment('rate: 1234.5\nprecision: 1.5%\ncosts.syscall: 0.1234 us', 'test.yaml'));
+
+it("brings every one of the paper's points, and a changed cost, to a worker unchanged", () => {
+  for (const each of [job, ...BUILT_IN_NAMES.map(builtInExperiment).flatMap(jobsOf)]) {
+    expect(readOrder(sent(each), 'one')).toEqual(each);
+  }
+});
+
+it('refuses a job of another model version', () => {
+  expect(() => readOrder(sent(job), 'two')).toThrow('another model version');
+});
+
+it.each([
+  [{ server: './mine.ts' }, 'only the built-in servers'],
+  [{ server: 'constructor' }, 'only the built-in servers'],
+  [{ module: './mine.ts' }, '"module" is not a setting'],
+  [{ clients: 1e9 }, 'clients must be from 1'],
+  [{ machine: { cores: { many: true } } }, 'not a run of lwclab'],
+])('refuses the settings %j', (change, message) => {
+  expect(() => readOrder(sent({ ...job, workload: { ...job.workload, ...change } }), 'one')).toThrow(message);
+});
+
+it.each([null, 'text', { model: 'one', submitter: 'me', job: '{' }])('refuses %j', (data) => {
+  expect(() => readOrder(data, 'one')).toThrow('not a run of lwclab');
+});
