@@ -24,13 +24,14 @@ async function serve(command) {
   const child = spawn(process.execPath, [BIN, 'serve', '--port', '0', ...command.split(' ')], { cwd: folder });
   onTestFinished(() => void child.kill('SIGKILL'));
   const ended = Promise.all([once(child, 'close'), text(child.stderr)]);
-  const [line] = await Promise.race([once(createInterface(child.stdout), 'line'), ended.then(([, why]) => [why])]);
+  const [line] = await Promise.race([once(createInterface(child.stdout), 'line'), ended.then(() => [])]);
+  if (line === undefined) throw new Error(`it did not start: ${(await ended)[1]}`);
   async function stop(signal) {
     child.kill(signal);
     const [[status], stderr] = await ended;
     return { status, stderr };
   }
-  return { line, stop };
+  return { line, stop, ended };
 }
 
 test("serves a user's folder at the modelled pace, and Ctrl-C closes it with a client connected", async () => {
@@ -69,6 +70,23 @@ test("uses the user's own certificate", async () => {
   const socket = await dial({ url, certificate: new X509Certificate(certificate).toString() });
   expect(socket.getPeerCertificate().raw).toEqual(certificate);
   socket.destroy();
+});
+
+test("a user's server that fails while it serves ends the command, with no stack trace", async () => {
+  const source = `export default { like: 'apache', sessionContexts: false, *work(sys, { listener, serve }) {
+    for (;;) {
+      const began = yield* sys.clock();
+      const socket = yield* sys.accept(listener);
+      if ((yield* sys.clock()) - began > 1e8) throw new Error('kept waiting');
+      yield* serve(sys, socket);
+    } } };`;
+  writeFileSync(join(folder, 'impatient.js'), source);
+  const { line: url, ended } = await serve('./impatient.js,workers=1');
+  await new Promise((resolve) => setTimeout(resolve, 300));
+  (await dial({ url })).on('error', () => {}).resume();
+  const [[status], stderr] = await ended;
+  expect([status, stderr]).toEqual([1, expect.stringMatching(/lwclab: .*impatient\.js.*kept waiting/)]);
+  expect(stderr).not.toContain('    at ');
 });
 
 test.each([

@@ -125,7 +125,10 @@ async function serve(text: string, flags: ServeFlags): Promise<void> {
       admin = await startAdminPort(text, server.counters, flags.host, adminPort);
     }
     if (flags.saveCert !== undefined) saveCertificate(flags.saveCert, server.certificate!);
-    const stopped = new Promise((resolve) => process.once('SIGINT', resolve).once('SIGTERM', resolve));
+    const stopped = new Promise((resolve, reject) => {
+      // The simulation runs in the event loop's callbacks, so that is where a server's failure is thrown.
+      process.once('SIGINT', resolve).once('SIGTERM', resolve).once('uncaughtException', reject);
+    });
     if (!/^(localhost|127\.[\d.]+|::1)$/.test(flags.host)) {
       warn(`other machines can reach ${flags.host}. This is laboratory code, and its TLS has had no security review.`);
     }

@@ -114,8 +114,14 @@ describe.each([...PLAIN, ...GUARDED])('%s', (configuration) => {
 // wrk runs for a whole second at least, so all the servers share one.
 test.skipIf(!wrk)('wrk gets the page from every server', async () => {
   const servers = await Promise.all(PLAIN.map((configuration) => startForTest(configuration, { root })));
-  const flags = ['-t1', '-c2', '-d3', '--timeout', '60', '-s', join(scratch, 'check.lua')];
-  for (const output of await Promise.all(servers.map(({ url }) => run(wrk, [...flags, url, '--', PAGE])))) {
+  async function load(url, seconds = 1) {
+    const flags = ['-t1', '-c2', `-d${seconds}`, '--timeout', '100', '-s', join(scratch, 'check.lua')];
+    const output = await run(wrk, [...flags, url, '--', PAGE]);
+    // wrk stops by the clock, and on a busy host that may be before anything has happened.
+    const wasCutShort = output.includes(' 0 requests in') && !output.includes('Socket errors') && seconds < 64;
+    return wasCutShort ? load(url, 4 * seconds) : output;
+  }
+  for (const output of await Promise.all(servers.map(({ url }) => load(url)))) {
     expect(output).toMatch(/ [1-9]\d* requests in [^]*\nwrong: 0\n/);
     expect(output).not.toMatch(/Socket errors|Non-2xx/);
   }
