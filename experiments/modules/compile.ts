@@ -15,11 +15,10 @@ export interface Checks {
   turn(line: number): void;
   /** At the start of each generator. */
   begin(line: number): void;
-  /** With the result of a call that `yield*` was not applied to. */
+  /** With what is thrown, and with the result of a call that is put to use. */
   kept<T>(line: number, value: T): T;
-  /** With a value that is discarded, or given to a bare `yield`, or returned from a generator. */
+  /** With the result of a call that is no use if it is a program, since nothing could run it from there. */
   dropped<T>(line: number, value: T): T;
-  thrown(line: number, value: unknown): unknown;
 }
 
 export interface Compiled {
@@ -55,6 +54,26 @@ function adviceOn(cause: string, line: string): string {
 
 const isFunction = (node: AnyNode): boolean => /Function(Declaration|Expression)$/.test(node.type);
 
+/** Whether a program that the last of `ancestors` gave could never be run from where it goes. */
+function isDropped(ancestors: readonly AnyNode[], script: string): boolean {
+  const parent = ancestors.at(-2)!;
+  switch (parent.type) {
+    case 'YieldExpression':
+      return !parent.delegate;
+    case 'ReturnStatement':
+      return (ancestors.findLast(isFunction) as { generator?: boolean }).generator === true;
+    case 'CallExpression':
+      return /\.(must|failed)\.call$/.test(script.slice(parent.callee.start, parent.callee.end));
+    case 'VariableDeclarator': {
+      if (parent.id.type !== 'Identifier') return parent.id.type === 'ObjectPattern';
+      const name = parent.id.name.replaceAll('$', '\\$');
+      return !new RegExp(`(yield\\s*\\*|subroutine\\()\\s*${name}(?![\\w.(])|\\b${name}\\.next\\(`).test(script);
+    }
+    default:
+      return parent.type === 'ExpressionStatement' || parent.type === 'IfStatement';
+  }
+}
+
 export function compile(source: string, file: string): Compiled {
   const { script, tree } = parse(source.replace(/\r\n?/g, '\n').replace(/^#!/, '//'), file);
   const { fullAncestor } = require('acorn-walk') as typeof import('acorn-walk');
@@ -69,7 +88,6 @@ export function compile(source: string, file: string): Compiled {
   const guardLoop = (loop: Node, body: Statement): void => wrap(body, `{${opening('turn', loop)});`, '}');
 
   fullAncestor(tree, (node, _, ancestors) => {
-    const parent = ancestors.at(-2);
     switch (node.type) {
       case 'ForStatement':
       case 'ForOfStatement':
@@ -81,16 +99,13 @@ export function compile(source: string, file: string): Compiled {
         if (node.generator) code.appendLeft(node.body.start + 1, `${opening('begin', node)});`);
         return;
       case 'ThrowStatement':
-        return pass('thrown', node.argument);
+        return pass('kept', node.argument);
       case 'CallExpression': {
         const [first] = node.arguments;
         const isImport = node.callee.type === 'Identifier' && node.callee.name === 'require';
         if (isImport && first?.type === 'Literal') imports.push(String(first.value));
         if (ancestors.some(({ type }) => type === 'ChainExpression')) return;
-        if (parent?.type === 'YieldExpression') return parent.delegate ? undefined : pass('dropped', node);
-        const inner = ancestors.findLast(isFunction);
-        const endsGenerator = parent?.type === 'ReturnStatement' && inner && 'generator' in inner && inner.generator;
-        return pass(parent?.type === 'ExpressionStatement' || endsGenerator ? 'dropped' : 'kept', node);
+        return pass(isDropped(ancestors, script) ? 'dropped' : 'kept', node);
       }
     }
   });

@@ -1,17 +1,21 @@
 /** Watches a user's code as it runs, and puts each failure down to a line of it. It changes nothing in a simulation. */
 import { inspect } from 'node:util';
+import { getHeapStatistics } from 'node:v8';
 import { SimulationError } from '../../kernel-sim/engine/simulation.js';
 import { CallStack } from '../../kernel-sim/kernel/call-stack.js';
 import type { Machine } from '../../kernel-sim/machine/machine.js';
-import type { Checks } from './compile.js';
+import { CHECKS, type Checks } from './compile.js';
 import type { Source } from './sources.js';
 
 const TURNS_PER_LOOK = 1000;
 /** Turns with no packet on the network, while simulated time stands still and while it passes. */
 const MAX_STILL_TURNS = 20e6;
 const MAX_SILENT_TURNS = 2e6;
-/** For loops whose turns are too slow to reach either count. */
+/** For loops whose turns take too much time or memory to reach either count. */
 const MAX_SILENT_MS = 30_000;
+const MAX_SILENT_BYTES = 2 ** 29;
+
+const heapBytes = (): number => getHeapStatistics().used_heap_size;
 
 const STILL = 'it has made no call that takes time or waits. Check its condition';
 const SILENT =
@@ -36,6 +40,10 @@ function blamed({ source, line }: Place, message: string, callers: readonly Plac
   return new Blamed(`${source.name}:${line}: ${message}\n  ${line} | ${excerpt}${trail.join('')}`);
 }
 
+/** Takes the compiled-in checks out of a message of V8's. */
+const tidy = (message: string): string =>
+  message.replace(new RegExp(`${CHECKS}\\.\\w+\\(\\.\\.\\.\\)|(\\(intermediate value\\))+`, 'g'), '…');
+
 /** Whether it is a generator or a system call, which does nothing until `yield*` is applied to it. */
 function isLazy(value: unknown): boolean {
   return value instanceof CallStack || Object.prototype.toString.call(value) === '[object Generator]';
@@ -45,11 +53,10 @@ export class Supervisor {
   private turns = 0;
   private traffic = NaN;
   private now = NaN;
-  private silence = { since: 0, stillTurns: 0, turns: 0 };
+  private silence = { since: 0, heap: 0, stillTurns: 0, turns: 0 };
   /** Once the code is taken to be endless: why, and how often each place has been passed since. */
   private verdict?: { cause: string; passes: Map<string, Place & { isLoop: boolean; count: number }> };
-  /** The latest system call that was not waited for at once, and the latest place of any kind. */
-  private unclaimed?: Place;
+  /** The latest place that the code has passed. */
   private latestSource: Source;
   private latestLine = 1;
 
@@ -64,19 +71,17 @@ export class Supervisor {
   }
 
   checksFor(source: Source): Checks {
+    const note = <T>(line: number, value: T): T => {
+      this.latestSource = source;
+      this.latestLine = line;
+      return value;
+    };
     return {
       turn: (line) => this.pass(source, line, true),
       begin: (line) => this.pass(source, line, false),
-      kept: (line, value) => {
-        if (value instanceof CallStack) this.unclaimed = { source, line };
-        return value;
-      },
+      kept: note,
       dropped(line, value) {
         if (isLazy(value)) throw blamed({ source, line }, 'this call needs "yield*" before it, with the star.');
-        return value;
-      },
-      thrown: (line, value) => {
-        [this.latestSource, this.latestLine] = [source, line];
         return value;
       },
     };
@@ -86,13 +91,16 @@ export class Supervisor {
   explain(error: unknown): SimulationError {
     if (error instanceof Blamed) return error;
     const isKernels = error instanceof SimulationError;
-    if (isKernels && this.unclaimed && error.message.includes('without "yield*"')) {
-      return blamed(this.unclaimed, `${error.message}.`);
-    }
-    const what = isKernels ? error.message : error instanceof Error ? String(error) : `it threw ${inspect(error)}`;
+    const latest = { source: this.latestSource, line: this.latestLine };
+    // The kernel notices this one only at the next call.
+    if (isKernels && error.message.includes('without "yield*"')) return blamed(latest, `${error.message}.`);
+    const what = isKernels
+      ? error.message
+      : error instanceof Error
+        ? tidy(String(error))
+        : `it threw ${inspect(error)}`;
     const [innermost, ...callers] = this.placesIn(error instanceof Error ? (error.stack ?? '') : '');
     if (innermost) return blamed(innermost, what, callers.slice(0, 4));
-    const latest = { source: this.latestSource, line: this.latestLine };
     return blamed(latest, error instanceof Error ? `${what} (after this line had run)` : what);
   }
 
@@ -126,13 +134,14 @@ export class Supervisor {
     const { network, simulation } = this.machine ?? {};
     const traffic = network ? network.inbound.medium.busyTime : 0;
     const now = simulation?.now ?? 0;
-    if (traffic !== this.traffic) this.silence = { since: performance.now(), stillTurns: 0, turns: 0 };
+    if (traffic !== this.traffic)
+      this.silence = { since: performance.now(), heap: heapBytes(), stillTurns: 0, turns: 0 };
     const { silence } = this;
     const isStill = now === this.now;
     silence[isStill ? 'stillTurns' : 'turns'] += TURNS_PER_LOOK;
     [this.traffic, this.now] = [traffic, now];
-    const isSlow = performance.now() - silence.since > MAX_SILENT_MS;
-    if (isSlow || silence.stillTurns > MAX_STILL_TURNS || silence.turns > MAX_SILENT_TURNS) {
+    const isDear = performance.now() - silence.since > MAX_SILENT_MS || heapBytes() - silence.heap > MAX_SILENT_BYTES;
+    if (isDear || silence.stillTurns > MAX_STILL_TURNS || silence.turns > MAX_SILENT_TURNS) {
       this.verdict = { cause: silence.turns > TURNS_PER_LOOK ? SILENT : STILL, passes: new Map() };
     }
   }
