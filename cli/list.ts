@@ -40,7 +40,7 @@ function servers(): Listing {
     number('workers', (entry) => String(entry.workers)),
     text('design', (entry) => entry.summary),
   ]);
-  return { entries, text: `Servers\n${drawTable(table)}` };
+  return { entries, text: `Servers (or a .ts or .js file with a design of your own)\n${drawTable(table)}` };
 }
 
 function settings(): Listing {

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { testbedWith } from '../experiments/fixtures/workloads.js';
+import { runWith, testbedWith } from '../experiments/fixtures/workloads.js';
 
 /** Runs the load, and returns how many requests each finished connection carried, in order of opening. */
 function requestsPerConnection(changes, responses) {
@@ -37,4 +37,20 @@ it('starts its clients at places spread evenly over a session', () => {
 
 it('never closes an endless session', () => {
   expect(requestsPerConnection({ clients: 10 }, 2000)).toEqual([]);
+});
+
+const mix = (...parts) => ({ kind: 'mix', parts: parts.map(([share, value]) => ({ share, value })), min: 0, max: 1e9 });
+
+it('draws the length of each session', () => {
+  const sessionLengths = mix([0.75, 1], [0.25, 5]);
+  const later = requestsPerConnection({ clients: 10, sessionLength: 2, sessionLengths }, 1500).slice(10);
+  expect(new Set(later)).toEqual(new Set([1, 5]));
+  expect(later.filter((length) => length === 1).length / later.length).toBeCloseTo(0.75, 1);
+});
+
+it('fills a slow link with documents of drawn sizes, and takes each for correct', () => {
+  const slow = { server: 'nginx', machine: { link: 1e6 }, clients: 4, documents: 100, warmup: 0, requests: 1000 };
+  const mixed = runWith({ ...slow, document: 1, documentSizes: mix([0.5, 0], [0.5, 1000]) });
+  expect(mixed.errors.badResponse).toBe(0);
+  expect(mixed.throughput / runWith({ ...slow, document: 500 }).throughput).toBeCloseTo(1, 1);
 });

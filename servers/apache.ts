@@ -94,6 +94,8 @@ export function* apacheLwc(sys: Syscalls, config: ServerConfig): Program {
 
 /** What a child of Apache is given. */
 export interface ApacheWorker {
+  /** How many workers began before this one. */
+  readonly index: number;
   /** `accept` on it blocks. */
   readonly listener: Fd;
   readonly confinement: Confinement;
@@ -109,8 +111,10 @@ export function* apachePool(
   work: (sys: Syscalls, worker: ApacheWorker) => Program,
 ): Program {
   const apache = yield* Apache.start(sys, config);
+  const { listener } = apache;
+  let begun = 0;
   const loop: WorkerLoop = (child, guards, confinement) =>
-    work(child, { listener: apache.listener, confinement, serve: (own, socket) => apache.serve(own, socket, guards) });
+    work(child, { index: begun++, listener, confinement, serve: (own, socket) => apache.serve(own, socket, guards) });
   yield* apache.keepPool(sys, loop, { hasSessionContexts });
 }
 

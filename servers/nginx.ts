@@ -24,6 +24,8 @@ export function nginxLwc(sys: Syscalls, config: ServerConfig): Program {
 
 /** What a worker of nginx is given. */
 export interface NginxWorker {
+  /** How many workers began before this one. */
+  readonly index: number;
   /** `accept` on it does not block. */
   readonly listener: Fd;
   readonly confinement: Confinement;
@@ -64,10 +66,12 @@ export function* runNginx(
   yield* sys.setNonBlocking(listener);
   const acceptMutex = must(yield* sys.semaphore(1));
 
+  let begun = 0;
   const loop: WorkerLoop = (worker, guards, confinement) => {
     const serve = (own: Syscalls, socket: Fd, buffers: Address, wait: Wait): Program =>
       serveHttp({ sys: own, socket, buffers, guards, wait, waitsWhenDrained: true }, personality, image, config);
     return work(worker, {
+      index: begun++,
       listener,
       confinement,
       accept: (waiting) => acceptShare(worker, listener, acceptMutex, waiting / config.workers),

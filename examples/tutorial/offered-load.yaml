@@ -1,9 +1,9 @@
 title: Tail latency under open-loop load
-rate: [20k, 40k, 60k, 70k, 80k, 90k, 100k, 120k]
-clients: 1000
+rate: [20k, 30k, 40k, 50k, 60k, 70k, 80k, 90k, 100k]
+clients: 250
 sessionLength: geometric(16)
-warmup: 100 ms
-duration: 300 ms
+warmup: 50 ms
+duration: 200 ms
 series:
-  stock: { server: nginx }
-  isolated: { server: nginx-lwc }
+  stock: { server: apache-prefork }
+  isolated: { server: apache-lwc }

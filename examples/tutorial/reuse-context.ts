@@ -1,25 +1,20 @@
 /** Apache with rollback, but a context serves eight sessions before it is thrown away. */
-import { inSnapshot, must, type ServerDesign } from 'lwclab';
+import { inSnapshot, must, type Program, type ServerDesign, type Syscalls } from 'lwclab';
 
-const SESSIONS_PER_CONTEXT = 8;
+const SESSIONS = 8;
 
 export default {
   like: 'apache',
   sessionContexts: true,
-  *work(sys, { listener, serve, confinement }) {
-    for (;;) {
+  *work(sys, { index, listener, serve, confinement }) {
+    // The workers' first contexts differ in length of life, or a short run would see none replaced, or all at once.
+    for (let quota = SESSIONS - (index % SESSIONS); ; quota = SESSIONS) {
       // A snapshot takes over the descriptor that it is given, so it gets a copy of the listener.
       const lent = must(yield* sys.dup(listener));
-      yield* inSnapshot(
-        sys,
-        lent,
-        function* (context) {
-          for (let served = 0; served < SESSIONS_PER_CONTEXT; served++) {
-            yield* serve(context, must(yield* context.accept(lent)));
-          }
-        },
-        confinement,
-      );
+      function* serveQuota(context: Syscalls): Program {
+        for (let served = 0; served < quota; served++) yield* serve(context, must(yield* context.accept(lent)));
+      }
+      yield* inSnapshot(sys, lent, serveQuota, confinement);
     }
   },
 } satisfies ServerDesign;

@@ -68,6 +68,22 @@ describe('an experiment file', () => {
     ['clients: 1.5', 'whole number'],
     ['clients: inf', 'is not a number'],
     ['clients: [10,000]', 'starts with a zero'],
+    ['clients: [1,500, 2,250]', 'sweep.yaml:1: the comma in "1,500" is ambiguous'],
+    ['machine: { cores: 1,024 }', 'sweep.yaml:1: between { and }, the comma before "024" ends a value'],
+    ['document: [1, 4, 16 KiB]', '"4, 16 KiB" is ambiguous. Give 4 its own unit'],
+    ['series: { a: { sessionLength: uniform(1, 8) } }', 'Put that value in quotes'],
+    ['sessionLength: geometrc(4)', 'sweep.yaml:1: sessionLength: unknown distribution "geometrc". Did you mean'],
+    ['sessionLength: geometric(1,5)', 'write geometric(mean), with no comma inside a number'],
+    ['sessionLength: uniform(8, 2)', 'most must be from 8'],
+    ['sessionLength: mix(50% 1, 40% 2)', 'must add up to 100%, not 90%'],
+    ['document: lognormal(4 KiB, 1)', 'sweep.yaml:1: a distribution of sizes needs several documents'],
+    ['document: lognormal(4 Kb, 1)', 'may mix up bits'],
+    ['document: geometric(4 KiB)\nlive: true', 'needs simulated load'],
+    ['thresholds:\n  - errors = 0\n  - p99 < 5', 'sweep.yaml:3: "5" needs a unit'],
+    ['thresholds: [througput > 5k]', 'Did you mean "throughput"?'],
+    ['thresholds: cpu < 90', '"90" needs its sign'],
+    ['thresholds: { p99: 5 ms }', 'thresholds is a list of lines'],
+    ['treshholds: [errors = 0]', 'Did you mean "thresholds"?'],
     ['clients: [1, 1]', 'same value twice'],
     ['clients: []', 'clients lacks a value'],
     ['clients:', 'clients lacks a value'],
@@ -100,11 +116,35 @@ describe('an experiment file', () => {
     expect(() => pointsOf(text)).toThrow(message);
   });
 
+  it('gives each distribution one spelling, in a list with or without quotes', () => {
+    const given = '[4, Exponential( 16 ), uniform(1,1k), "mix(20% 64, 80 % 1)"]';
+    expect(pointsOf(`sessionLength: ${given}`).map(({ config }) => config.sessionLength)).toEqual([
+      4,
+      'geometric(16)',
+      'uniform(1, 1000)',
+      'mix(80% 1, 20% 64)',
+    ]);
+  });
+
+  it('takes a rate with its unit', () => {
+    const rates = pointsOf('rate: [1k req/s, 2000/s, 3k rps]').map(({ config }) => config.rate);
+    expect(rates).toEqual([1000, 2000, 3000]);
+  });
+
+  it('keeps its distributions and thresholds when it is stored', () => {
+    const text = 'documents: 9\ndocument: pareto(1500, 1.2)\nthresholds: errors = 0\nseries: { a: { thresholds: [p99 < 1 s] } }';
+    const stored = storeExperiment(parseExperiment(text, 'sweep.yaml'));
+    expect(stored).toMatchObject({ thresholds: ['errors = 0'], series: { a: { thresholds: ['p99 < 1 s'] } } });
+    expect(storeExperiment(parseExperiment(JSON.stringify(stored), 'stored.json'))).toEqual(stored);
+    expect(pointsOf(JSON.stringify(stored))).toEqual(pointsOf(text));
+  });
+
   it('is refused past a limit, before anything is expanded', () => {
     const axis = `[${Array.from({ length: 1000 }, (_, index) => index + 1).join(', ')}]`;
     expect(() => pointsOf(`clients: ${axis}\nworkers: ${axis}\nseed: ${axis}`)).toThrow('1000000000 points');
     expect(() => pointsOfFile('#'.repeat(MAX_FILE_BYTES + 1))).toThrow('larger than the limit');
-    expect(() => pointsOf('['.repeat(50_000))).toThrow(InputError);
+    expect(() => pointsOf(`runs: 1\nclients: ${'['.repeat(50_000)}`)).toThrow('yaml:2: this is nested more than 32');
+    expect(() => pointsOf(`runs: &a 1\nclients: [${'*a, '.repeat(101)}]`)).toThrow('more than 100 times');
   });
 
   it('is refused in an encoding that would be misread', () => {

@@ -55,7 +55,7 @@ const SERVER: ValueType = {
 
 export const SETTINGS: Readonly<Record<string, Setting>> = {
   benchmark: always(oneOf(BENCHMARKS), 'load', 'a server under load, or one of the microbenchmarks'),
-  server: load(SERVER, 'apache-prefork', 'the server program'),
+  server: load(SERVER, 'apache-prefork', 'the server program, or a module such as ./mine.ts'),
   url: load(WEB_ADDRESS, 'none', 'a real server to measure, in place of server'),
   live: load(BOOLEAN, false, 'put the emulated server on a real port, and measure it with real load'),
   slowdown: load(orNone(quantity('count', 1, 10_000)), 1, "how far a live server's time is stretched; none: no pacing"),

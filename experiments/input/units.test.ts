@@ -4,15 +4,15 @@ import { formatExactly, formatQuantity, parseQuantity, type BaseUnit } from './u
 
 describe('a quantity', () => {
   it.each<[BaseUnit, number, string[]]>([
-    ['ns', 2000, ['2us', '2 µs', '2 μs', '2 US', '0.002 ms', '2e3 ns', '2\u00a0usec']],
+    ['ns', 2000, ['2us', '2 µs', '2 μs', '2 US', '0.002 ms', '2e3 ns', '2\u00a0usec', '2 microseconds']],
     ['ns', 1100, ['1.1 us']],
     ['ns', 0, ['0', '0 ms']],
     ['B', 4096, ['4096', '4 KiB', '4kib', '4096 bytes']],
     ['B', 4000, ['4KB', '4 kB']],
-    ['bit/s', 1e9, ['1 Gbit/s', '1 Gbps', '1GbE', '1000 Mb/s', '1 gbit', '1 GBIT/S']],
+    ['bit/s', 1e9, ['1 Gbit/s', '1 Gbps', '1GbE', '1000 Mb/s', '1 gbit', '1 GBIT/S', '1 Gbit/sec']],
     ['B/s', 14e7, ['140 MB/s']],
     ['ns/B', 0.5, ['0.5 ns/B']],
-    ['count', 10_000, ['10000', '10k', '10K', '1e4', '10,000']],
+    ['count', 10_000, ['10000', '10k', '10K', '1e4', '10,000', '10_000', '10 000', '10\u202f000']],
     ['ratio', 0.07, ['7%', '0.07', '7 %']],
   ])('in %s of %d is read from each of %j', (unit, value, spellings) => {
     expect(spellings.map((text) => parseQuantity(text, unit))).toEqual(spellings.map(() => value));
@@ -27,6 +27,8 @@ describe('a quantity', () => {
     ['count', '1,256', /comma/],
     ['count', '1.000', /point/],
     ['count', '010', /zero/],
+    ['count', '1 16', /is not a number/],
+    ['bit/s', '1 GB/sec', /bits/],
     ['count', '0x10', /is not a number/],
     ['count', '1e999', /is not a number/],
     ['B', '1 Mb', /bits/],

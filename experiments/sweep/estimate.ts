@@ -6,7 +6,7 @@ import { effortOf } from './effort.js';
 import { isMeasured, type Point, workloadOf } from './points.js';
 
 /** Timed on one core of a 2020s x86 server, over a dozen kinds of run. */
-const SECONDS_PER_EFFORT = 12e-6;
+const SECONDS_PER_EFFORT = 18e-6;
 /** The stopping rule spends about the same work on cheap and on dear requests. This much reaches 2%. */
 const EFFORT_TO_PRECISION = 40_000;
 /** It gives up at about this many times that. */
@@ -14,7 +14,7 @@ const MOST_OVERRUN = 12;
 /** Stands in for a throughput that only the run can tell. */
 const TYPICAL_THROUGHPUT = 50_000;
 const TYPICAL_REAL_THROUGHPUT = 10_000;
-const START_SECONDS = 1;
+const START_SECONDS = 2;
 
 function effortOfLoad(workload: LoadWorkload): number {
   const { requests = Infinity, duration = Infinity, warmup = 0, rate = Infinity, precision, clients, think } = workload;

@@ -180,3 +180,11 @@ describe('pacing', () => {
     expect(run.backlog).toBeGreaterThan(900);
   });
 });
+
+it('draws the length of each real session', async () => {
+  const server = await countingServer();
+  const sessionLengths = { kind: 'uniform', least: 2, most: 4, min: 1, max: 4 };
+  await loadWithUndici(planFor(server, { clients: 1, requests: 90, sessionLength: 3, sessionLengths }));
+  expect(new Set(server.sessions.slice(0, -1))).toEqual(new Set([2, 3, 4]));
+  expect(server.traffic.requests).toBe(90);
+});
