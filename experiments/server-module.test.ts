@@ -84,6 +84,13 @@ describe('a module', () => {
     expect(kernel.switches - before).toBe((2 * 16 * 3) / 8);
   });
 
+  it('of the manual runs as it says', () => {
+    const page = readFileSync(new URL('../docs/servers.md', import.meta.url), 'utf8');
+    const [rollback, half] = [...page.matchAll(/```ts\n(.*?)```/gs)].map(([, text]) => run(write({ 'mine.ts': text }), guarded));
+    expect(rollback).toEqual(run('apache-lwc', guarded));
+    expect(half).toMatchObject({ requests: 40, errors: { reset: 0, badResponse: 0 } });
+  });
+
   it('begins each run with fresh variables', () => {
     const server = write({ 'mine.ts': forEachSocket(`yield* sys.sleep(++sessions); ${PREFORK}`, { top: 'let sessions = 0;' }) });
     expect(run(server)).toEqual(run(server));

@@ -6,4 +6,4 @@ sessionLength: [1, 16, 256, inf]
 series:
   stock: { server: nginx }
   isolated: { server: nginx-lwc }
-  isolated at 0.1 µs: { server: nginx-lwc, costs.lwcSwitch: 0.1 us }
+  fast switch: { server: nginx-lwc, costs.lwcSwitch: 0.1 us }

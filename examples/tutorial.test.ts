@@ -1,0 +1,61 @@
+/** Follows docs/tutorial.md: its own commands on its own files, with shorter runs. */
+import { spawnSync } from 'node:child_process';
+import { cpSync, existsSync, readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { BIN, sandbox } from '../cli/fixtures/sandbox.js';
+
+const FILES = new URL('./tutorial/', import.meta.url);
+const PAGE = readFileSync(new URL('../docs/tutorial.md', import.meta.url), 'utf8');
+const { folder, read } = sandbox();
+cpSync(FILES, join(folder, 'examples/tutorial'), { recursive: true });
+
+/** Runs the commands of one section. */
+function follow(section: number, shortening: string) {
+  const commands = PAGE.split('\n## ')[section].match(/^lwclab .*/gm);
+  return commands.map((command) => {
+    const words = command.match(/"[^"]*"|\S+/g).slice(1).map((word) => word.replaceAll('"', ''));
+    const extra = words[0] === 'run' ? `--runs 1 --jobs 1 ${shortening}`.split(' ') : [];
+    return spawnSync(process.execPath, [BIN, ...words, ...extra], { cwd: folder, encoding: 'utf8' });
+  });
+}
+
+const pointsOf = (name: string) => JSON.parse(read(`results/${name}/result.json`)).points;
+
+test('the tutorial shows each file as it is', () => {
+  for (const file of readdirSync(FILES)) expect(PAGE).toContain(readFileSync(new URL(file, FILES), 'utf8'));
+});
+
+test('a faster switch gains little on 48 cores, where the interrupt thread is the limit', () => {
+  const [dryRun, run, plot] = follow(1, '--set sessionLength=inf --set warmup=10ms --set requests=1000');
+  expect([dryRun.status, run.status, plot.status]).toEqual([0, 0, 0]);
+  expect(dryRun.stdout).toContain('3 points');
+  expect(run.stdout).toMatch(/fast switch.*interrupt thread/);
+  const [, isolated, fast] = pointsOf('fast-switch');
+  expect(fast.config).toMatchObject({ machine: { cores: 48, link: 1e10 }, costs: { lwcSwitch: 100 } });
+  expect(fast.utilization.cpu).toBeLessThan(isolated.utilization.cpu);
+  expect(fast.throughput.mean / isolated.throughput.mean).toBeCloseTo(1, 1);
+});
+
+test('p99 passes 5 ms within the rates that are swept, and is worse with isolation', () => {
+  const [, lowest, highest] = /rate: \[(\w+),.* (\w+)\]/.exec(PAGE);
+  const [run, plot] = follow(2, `--set rate=${lowest},${highest} --set warmup=0 --set duration=60ms`);
+  expect([run.status, plot.status]).toEqual([1, 0]);
+  expect(run.stderr).toContain('thresholds failed in 2 of 4 checks');
+  const [stockLow, stockHigh, isolatedLow, isolatedHigh] = pointsOf('offered-load').map((point) => point.latencyMs.p99);
+  expect([stockLow, isolatedLow, 5, stockHigh, isolatedHigh]).toSatisfy((all) => all.every((p99, at) => !at || all[at - 1] < p99));
+  expect(existsSync(join(folder, 'results/offered-load/p99/figure.pdf'))).toBe(true);
+});
+
+test('reusing a context is faster than rollback, and leaks to the sessions that share it', () => {
+  const [run, isolation] = follow(3, '--set sessionLength=1 --set warmup=0 --set requests=500');
+  expect([run.status, isolation.status]).toEqual([0, 0]);
+  const [, rollback, reuse] = pointsOf('reuse-context');
+  expect(reuse.throughput.mean).toBeGreaterThan(1.5 * rollback.throughput.mean);
+
+  const { cells } = JSON.parse(read('results/isolation/result.json'));
+  const shown = [...PAGE.matchAll(/\| (contained) +\| \W*(\w+)/g)];
+  expect(shown).toHaveLength(4);
+  expect(cells.slice(0, 4).map(({ outcome }) => outcome)).toEqual(shown.map((row) => row[1]));
+  expect(cells.slice(6, 10).map(({ outcome }) => outcome)).toEqual(shown.map((row) => row[2]));
+});
