@@ -11,7 +11,10 @@ import { z } from 'zod';
 import { BIN, sandbox } from './fixtures/sandbox.js';
 
 const at = (path: string) => new URL(`../${path}`, import.meta.url);
-const filesIn = (folder: string) => readdirSync(at(folder)).filter((name) => name.endsWith('.yaml')).map((name) => at(`${folder}/${name}`));
+const filesIn = (folder: string) =>
+  readdirSync(at(folder))
+    .filter((name) => name.endsWith('.yaml'))
+    .map((name) => at(`${folder}/${name}`));
 const starting = sandbox();
 
 it('writes a starter that is never replaced, and counts its points without writing anything', async () => {

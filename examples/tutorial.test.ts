@@ -14,7 +14,10 @@ cpSync(FILES, join(folder, 'examples/tutorial'), { recursive: true });
 function follow(section: number, shortening: string) {
   const commands = PAGE.split('\n## ')[section].match(/^lwclab .*/gm);
   return commands.map((command) => {
-    const words = command.match(/"[^"]*"|\S+/g).slice(1).map((word) => word.replaceAll('"', ''));
+    const words = command
+      .match(/"[^"]*"|\S+/g)
+      .slice(1)
+      .map((word) => word.replaceAll('"', ''));
     const extra = words[0] === 'run' ? `--runs 1 --jobs 1 ${shortening}`.split(' ') : [];
     return spawnSync(process.execPath, [BIN, ...words, ...extra], { cwd: folder, encoding: 'utf8' });
   });
@@ -43,7 +46,9 @@ test('p99 passes 5 ms within the rates that are swept, and is worse with isolati
   expect([run.status, plot.status]).toEqual([1, 0]);
   expect(run.stderr).toContain('thresholds failed in 2 of 4 checks');
   const [stockLow, stockHigh, isolatedLow, isolatedHigh] = pointsOf('offered-load').map((point) => point.latencyMs.p99);
-  expect([stockLow, isolatedLow, 5, stockHigh, isolatedHigh]).toSatisfy((all) => all.every((p99, at) => !at || all[at - 1] < p99));
+  expect([stockLow, isolatedLow, 5, stockHigh, isolatedHigh]).toSatisfy((all) =>
+    all.every((p99, at) => !at || all[at - 1] < p99),
+  );
   expect(existsSync(join(folder, 'results/offered-load/p99/figure.pdf'))).toBe(true);
 });
 

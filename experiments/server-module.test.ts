@@ -66,17 +66,24 @@ describe('a module', () => {
     ['apache-prefork', forEachSocket(PREFORK)],
     [
       'apache-lwc',
-      forEachSocket('yield* lab.inSnapshot(sys, socket, (own) => serve(own, socket), confinement);', { contexts: true }),
+      forEachSocket('yield* lab.inSnapshot(sys, socket, (own) => serve(own, socket), confinement);', {
+        contexts: true,
+      }),
     ],
     ['nginx', eventLoop('sharedSession(socket)', false)],
-    ['nginx-lwc', eventLoop('lab.contextSession(sys, socket, (own, wait) => serve(own, socket, wait), confinement)', true)],
+    [
+      'nginx-lwc',
+      eventLoop('lab.contextSession(sys, socket, (own, wait) => serve(own, socket, wait), confinement)', true),
+    ],
   ])('that restates %s takes the very same course, under every guard too', (builtIn, text) => {
     const server = write({ 'mine.js': text });
     for (const settings of ['', guarded]) expect(run(server, settings)).toEqual(run(builtIn, settings));
   });
 
   it('of the tutorial makes a context for every eight sessions, from the start', () => {
-    const server = write({ 'mine.ts': readFileSync(new URL('../examples/tutorial/reuse-context.ts', import.meta.url)) });
+    const server = write({
+      'mine.ts': readFileSync(new URL('../examples/tutorial/reuse-context.ts', import.meta.url)),
+    });
     const { kernel, load } = testbedWith({ server, workers: 16, clients: 1 });
     const before = kernel.switches;
     load.primeWorkers(16 * 3);
@@ -86,13 +93,17 @@ describe('a module', () => {
 
   it('of the manual runs as it says', () => {
     const page = readFileSync(new URL('../docs/servers.md', import.meta.url), 'utf8');
-    const [rollback, half] = [...page.matchAll(/```ts\n(.*?)```/gs)].map(([, text]) => run(write({ 'mine.ts': text }), guarded));
+    const [rollback, events] = [...page.matchAll(/```ts\n(.*?)```/gs)].map(([, text]) =>
+      run(write({ 'mine.ts': text }), guarded),
+    );
     expect(rollback).toEqual(run('apache-lwc', guarded));
-    expect(half).toMatchObject({ requests: 40, errors: { reset: 0, badResponse: 0 } });
+    expect(events).toEqual(run('nginx-lwc', guarded));
   });
 
   it('begins each run with fresh variables', () => {
-    const server = write({ 'mine.ts': forEachSocket(`yield* sys.sleep(++sessions); ${PREFORK}`, { top: 'let sessions = 0;' }) });
+    const server = write({
+      'mine.ts': forEachSocket(`yield* sys.sleep(++sessions); ${PREFORK}`, { top: 'let sessions = 0;' }),
+    });
     expect(run(server)).toEqual(run(server));
   });
 
@@ -100,7 +111,9 @@ describe('a module', () => {
     const top = `import { Kind } from './lib/kind.js'; import data from './data.json'; import assert from 'node:assert';`;
     const text = forEachSocket(`assert.equal(Kind.Two + data?.three, 5); ${PREFORK}`, { top });
     const files = { 'lib/kind.ts': 'export enum Kind { Two = 2 }', 'data.json': '{ "three": 3 }' };
-    expect(run(write({ 'mine.ts': `\ufeff${text.replaceAll('\n', '\r\n')}`, ...files }))).toEqual(run('apache-prefork'));
+    expect(run(write({ 'mine.ts': `\ufeff${text.replaceAll('\n', '\r\n')}`, ...files }))).toEqual(
+      run('apache-prefork'),
+    );
   });
 
   it("is found from the experiment file's folder, and has the workers of the server that it is like", () => {
@@ -137,16 +150,21 @@ describe('a mistake', () => {
     expect(failureOf(write({ 'mine.ts': forEachSocket(body) }))).toContain(`SimulationError mine.ts:${message}`);
   });
 
+  it.each([forEachSocket(PREFORK, { contexts: true }), eventLoop('sharedSession(socket)', true)])(
+    'that would serve a session outside its guards is refused: %#',
+    (text) => expect(() => run(write({ 'mine.ts': text }), ',monitor=lwc')).toThrow(/mine.ts:\d+: .*every session/),
+  );
+
   it('in an imported file names that file, and its caller', () => {
     const main = forEachSocket('fail();', { top: 'import { fail } from "./b.js";' });
-    expect(failureOf(write({ 'mine.ts': main, 'b.ts': 'type T = {\n};\nexport const fail = (t?: T) => t.x;' }))).toMatch(
-      /^SimulationError b.ts:3: TypeError.*\n.*\n {2}called from mine.ts:6$/,
-    );
+    expect(
+      failureOf(write({ 'mine.ts': main, 'b.ts': 'type T = {\n};\nexport const fail = (t?: T) => t.x;' })),
+    ).toMatch(/^SimulationError b.ts:3: TypeError.*\n.*\n {2}called from mine.ts:6$/);
   });
 
   it.each([
     [design('let x = ;'), 'mine.ts:5: Unexpected token'],
-    [design('() => { yield* serve(); };'), 'mine.ts:5: The keyword \'yield\' is reserved. Declare the function'],
+    [design('() => { yield* serve(); };'), "mine.ts:5: The keyword 'yield' is reserved. Declare the function"],
     [design('', { top: 'import "./absent.js";' }), 'mine.ts:2: cannot find "./absent.js"'],
     [design('', { top: 'import "absent";' }), 'mine.ts:2: Error: cannot import "absent"'],
     [design('', { top: 'for (;;);' }), 'mine.ts:2: this looks like an endless loop'],

@@ -50,7 +50,7 @@ it('draws the length of each session', () => {
 
 it('fills a slow link with documents of drawn sizes, and takes each for correct', () => {
   const slow = { server: 'nginx', machine: { link: 1e6 }, clients: 4, documents: 100, warmup: 0, requests: 1000 };
-  const mixed = runWith({ ...slow, document: 1, documentSizes: mix([0.5, 0], [0.5, 1000]) });
+  const mixed = runWith({ ...slow, document: 1, documentSizes: mix([0.5, 100], [0.5, 900]) });
   expect(mixed.errors.badResponse).toBe(0);
   expect(mixed.throughput / runWith({ ...slow, document: 500 }).throughput).toBeCloseTo(1, 1);
 });

@@ -24,7 +24,27 @@ export type ServerDesign = DesignLike<'apache', ApacheWorker> | DesignLike<'ngin
 export const STOCK_SERVERS = { apache: 'apache-prefork', nginx: 'nginx' } satisfies Record<string, ServerName>;
 
 export function runDesign(sys: Syscalls, config: ServerConfig, design: ServerDesign): Program {
-  return design.like === 'apache'
-    ? apachePool(sys, config, design.sessionContexts, (own, worker) => design.work(own, worker))
-    : runNginx(sys, config, sendOpenFile, design.sessionContexts, (own, worker) => design.work(own, worker));
+  const { sessionContexts } = design;
+  const guardsOnlyContexts = sessionContexts && (config.monitor === 'lwc' || config.keyIsolation !== 'none');
+  /** A session in the worker's own context would pass the monitor by, and could not reach the key. */
+  function refuseOutside(isOutside: boolean): void {
+    if (!guardsOnlyContexts || !isOutside) return;
+    throw new Error('with sessionContexts: true, monitor=lwc and keyIsolation need every session to be in a context');
+  }
+
+  if (design.like === 'apache') {
+    return apachePool(sys, config, sessionContexts, (own, worker) =>
+      design.work(own, {
+        ...worker,
+        serve: (user, socket) => (refuseOutside(user === own), worker.serve(user, socket)),
+      }),
+    );
+  }
+  return runNginx(sys, config, sendOpenFile, sessionContexts, (own, worker) =>
+    design.work(own, {
+      ...worker,
+      serve: (user, socket, wait) => (refuseOutside(user === own), worker.serve(user, socket, wait)),
+      sharedSession: (socket) => (refuseOutside(true), worker.sharedSession(socket)),
+    }),
+  );
 }

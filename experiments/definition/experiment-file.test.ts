@@ -132,7 +132,8 @@ describe('an experiment file', () => {
   });
 
   it('keeps its distributions and thresholds when it is stored', () => {
-    const text = 'documents: 9\ndocument: pareto(1500, 1.2)\nthresholds: errors = 0\nseries: { a: { thresholds: [p99 < 1 s] } }';
+    const text =
+      'documents: 9\ndocument: pareto(1500, 1.2)\nthresholds: errors = 0\nseries: { a: { thresholds: [p99 < 1 s] } }';
     const stored = storeExperiment(parseExperiment(text, 'sweep.yaml'));
     expect(stored).toMatchObject({ thresholds: ['errors = 0'], series: { a: { thresholds: ['p99 < 1 s'] } } });
     expect(storeExperiment(parseExperiment(JSON.stringify(stored), 'stored.json'))).toEqual(stored);
