@@ -4,6 +4,7 @@ import type { Command } from 'commander';
 import { parseConfiguration } from '../experiments/definition/configuration.js';
 import { explainPoints } from '../experiments/explain/explain-points.js';
 import { choose, InputError } from '../experiments/input/input-error.js';
+import { extrapolationWarnings } from '../experiments/result/warnings.js';
 import type { Point } from '../experiments/sweep/points.js';
 import { Pool } from '../experiments/sweep/pool.js';
 import { explanationText } from '../report/explanation.js';
@@ -54,6 +55,7 @@ async function explain(target: string | undefined, flags: ExplainFlags): Promise
   checkPoints(points, flags);
   if (flags.out !== undefined) prepareFolder(flags.out);
 
+  for (const warning of extrapolationWarnings(points)) console.error(`warning: ${warning}`);
   console.error(`Explaining ${counted(points.length, 'point')}.`);
   const pool = new Pool(Math.min(jobs, points.length));
   const progress = startProgress(points.length);

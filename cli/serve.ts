@@ -12,6 +12,7 @@ import {
   type LiveOptions,
   startLiveServer,
 } from '../experiments/live/live-server.js';
+import { extrapolationWarnings } from '../experiments/result/warnings.js';
 import { MILLISECOND, SECOND } from '../kernel-sim/engine/simulation.js';
 import { isWithin } from '../kernel-sim/host/host-folder.js';
 import { counted } from '../report/numbers.js';
@@ -116,6 +117,7 @@ async function serve(text: string, flags: ServeFlags): Promise<void> {
   const options = optionsOf(flags, configuration);
   const adminPort = flags.adminPort === undefined ? undefined : Number(PORT.parse(flags.adminPort, '--admin-port'));
   warnOfIdleSettings(configuration, options.root !== undefined);
+  for (const warning of extrapolationWarnings([configuration.point])) console.error(`warning: ${warning}`);
 
   const server = await startLiveServer(configuration.workload, configuration.costs, options);
   let admin: AdminPort | undefined;

@@ -1,6 +1,6 @@
 /** A profile as a file. It may name any few parameters: the rest keep the values of the paper's machine. */
 import { z } from 'zod';
-import type { Parameter } from '../kernel-sim/machine/parameter.js';
+import { LABELS, type Parameter } from '../kernel-sim/machine/parameter.js';
 import { PAPER_PROFILE, PARAMETER_NAMES, type ParameterName, type Profile } from '../kernel-sim/machine/profile.js';
 import { parseLocated, readLocated, type LocatedDocument } from './input/document.js';
 import { at, choose, InputError } from './input/input-error.js';
@@ -9,7 +9,7 @@ import { costType } from './definition/settings.js';
 const ENTRY = z.strictObject({
   value: z.string({ error: 'expected a number' }),
   unit: z.string({ error: 'expected a unit, such as "ns"' }),
-  label: z.enum(['paper', 'sourced', 'fitted', 'assumed']).default('assumed'),
+  label: z.enum(LABELS).default('assumed'),
   source: z.string().optional(),
 });
 

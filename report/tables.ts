@@ -81,6 +81,9 @@ export function pointsTable(result: Result): Table {
     ),
     ...(underLoad ? estimateColumns<LoadPoint>('req/s', (point) => point.throughput) : []),
     ...(timed ? estimateColumns<PointResult>(`time, ${showUnit(timed.unit)}`, (point) => point.value) : []),
+    ...(points.some(({ config }) => config.extrapolated)
+      ? [text<PointResult>('lwC costs', ({ config }) => (config.extrapolated ? 'extrapolated' : '–'))]
+      : []),
     ...paperColumns(result),
     ...(underLoad ? LOAD_DETAILS : []),
     ...(underLoad && points.some((point) => point.errors > 0)

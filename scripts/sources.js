@@ -18,7 +18,9 @@ export function sourceFiles() {
   const { include } = JSON.parse(readFileSync(join(ROOT, 'tsconfig.json'), 'utf8'));
   return include
     .flatMap((path) => filesUnder(ROOT, path))
-    .filter((path) => /\.(ts|json|yaml|csv|css)$/.test(path) && !/\.(test|fixture)\.ts$|[\\/]fixtures[\\/]/.test(path));
+    .filter(
+      (path) => /\.(ts|json|yaml|csv|css|c)$/.test(path) && !/\.(test|fixture)\.ts$|[\\/]fixtures[\\/]/.test(path),
+    );
 }
 
 /** Changes whenever a source is edited, added or removed. */

@@ -58,5 +58,8 @@ export function applyProfile(experiment: Experiment, profile: Profile): Experime
     const key = `costs.${name}`;
     if (value !== PAPER_PROFILE[name].value && !settings.has(key)) settings.set(key, { value, where: '--profile' });
   }
+  if (PARAMETER_NAMES.some((name) => profile[name].label === 'extrapolated')) {
+    settings.set('extrapolated', { value: true, where: '--profile' });
+  }
   return { ...experiment, settings };
 }

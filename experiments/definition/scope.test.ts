@@ -1,11 +1,13 @@
 import { expect, it } from 'vitest';
+import { PAPER_PROFILE } from '../../kernel-sim/machine/profile.js';
 import { cannedResult } from '../fixtures/canned-results.js';
+import { warningsOf } from '../result/warnings.js';
 import { axesOf } from '../sweep/axes.js';
 import { expand } from '../sweep/points.js';
 import { parseConfiguration } from './configuration.js';
 import { parseExperiment } from './experiment-file.js';
 import { idleSettings, storeExperiment } from './experiment.js';
-import { applyOverrides, parseOverrides } from './overrides.js';
+import { applyOverrides, applyProfile, parseOverrides } from './overrides.js';
 
 const URL = 'http://127.0.0.1:8080/';
 const experimentOf = (yaml, ...sets) => applyOverrides(parseExperiment(yaml, 'e.yaml'), parseOverrides(sets));
@@ -51,4 +53,14 @@ it('does not take the settings that follow a switch for axes', () => {
 it('refuses real load where only simulations are run', async () => {
   expect(() => parseConfiguration('nginx,live=true')).toThrow('asks for real load');
   await expect(cannedResult(`url: ${URL}`)).rejects.toThrow('ask for real load');
+});
+
+it('marks just the points that use lwCs when a profile says that their costs are extrapolated', async () => {
+  const profile = { ...PAPER_PROFILE, lwcSwitch: { ...PAPER_PROFILE.lwcSwitch, value: 500, label: 'extrapolated' } };
+  const experiment = applyProfile(experimentOf('server: [nginx, nginx-lwc]\nmonitor: [none, lwc]'), profile);
+  const result = await cannedResult(JSON.stringify(storeExperiment(experiment)));
+  expect(result.points.map(({ config }) => config.extrapolated)).toEqual([undefined, true, true, true]);
+  expect(axesOf(expand(experiment))).toEqual(['monitor']);
+  expect(warningsOf(result).join()).toContain('are an extrapolation');
+  expect(configsOf('server: nginx-lwc')[0]).not.toHaveProperty('extrapolated');
 });

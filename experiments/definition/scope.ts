@@ -3,8 +3,8 @@ import type { Dotted } from './config.js';
 
 export type Source = 'simulated' | 'measured';
 
-/** The settings that decide the scope of the others. Each is off unless it is given. */
-export const SWITCHES = ['url', 'live', 'rate'];
+/** Settings that are off unless they are given. The first three decide the scope of others. */
+export const SWITCHES = ['url', 'live', 'rate', 'extrapolated'];
 
 export const sourceOf = ({ url, live }: Dotted): Source => (url !== undefined || live ? 'measured' : 'simulated');
 

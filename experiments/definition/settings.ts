@@ -92,6 +92,7 @@ export const SETTINGS: Readonly<Record<string, Setting>> = {
   'machine.link': always(quantity('bit/s', 1e3, 1e13), PAPER_HARDWARE.link, 'bit rate of the link, each way'),
   'machine.rtt': always(whole('ns', 0, 10 * SECOND), PAPER_HARDWARE.rtt, 'round-trip time'),
   'machine.cache': always(whole('B', 0, 2 ** 44), PAPER_HARDWARE.cache, 'size of the buffer cache'),
+  extrapolated: always(BOOLEAN, false, "mark results that use lwCs as extrapolations; a real host's profile sets it"),
   runs: always(count(1, 1000), 3, 'repeats of each point'),
   seed: always(count(0, Number.MAX_SAFE_INTEGER), 1, 'the seed that those of the runs derive from'),
 };

@@ -17,7 +17,7 @@ export interface Match extends Place {
 }
 
 /** These change how well a set-up is measured, or the model of the machine, but not which set-up it is. */
-const NOT_THE_SETUP = /^(requests|duration|warmup|precision|runs|seed|costs\..*)$/;
+const NOT_THE_SETUP = /^(requests|duration|warmup|precision|runs|seed|extrapolated|costs\..*)$/;
 
 function paperX(experiment: string, config: Dotted): string {
   if (experiment === 'php-snapshot') return config.opcache ? 'cache' : 'no cache';

@@ -1,6 +1,6 @@
 import { describeFailures } from '../../loadgen/live/failures.js';
 import { axesOf, describePoint } from '../sweep/axes.js';
-import { isLoadPoint, pointOf, type LoadPoint, type Result } from './result.js';
+import { isLoadPoint, pointOf, type LoadPoint, type PointResult, type Result } from './result.js';
 
 const EXAMPLES = 3;
 
@@ -17,6 +17,15 @@ function generatorAt({ source, utilization: { generator } }: LoadPoint): string 
   return generator >= limit && `${Math.round(generator * 100)}% busy`;
 }
 
+/** A line if any of the points rests on lwC costs that were derived for a host, and none otherwise. */
+export function extrapolationWarnings(points: readonly Pick<PointResult, 'series' | 'config'>[]): string[] {
+  const names = [...new Set(points.filter(({ config }) => config.extrapolated).map(({ series }) => series))];
+  if (names.length === 0) return [];
+  return [
+    `results with lwCs (${names.join('; ')}) are an extrapolation: the profile's lwC costs were derived, not measured`,
+  ];
+}
+
 /** What a reader should know before trusting a result, one line for each kind of trouble. */
 export function warningsOf({ experiment, points }: Result): string[] {
   const axes = axesOf(points.map(pointOf));
@@ -30,6 +39,7 @@ export function warningsOf({ experiment, points }: Result): string[] {
     return [`${experiment.name}: ${trouble} at ${hit.length} of ${points.length} points: ${examples.join('; ')}`];
   };
   return [
+    ...extrapolationWarnings(points).map((warning) => `${experiment.name}: ${warning}`),
     ...warn('requests failed', ({ errorKinds, statuses }) => describeFailures(errorKinds, statuses)),
     ...warn(
       'some clients were never served',

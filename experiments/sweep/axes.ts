@@ -12,6 +12,7 @@ export function axesOf(points: readonly Point[]): string[] {
   const firstWith = (key: string): Map<string, Dotted> =>
     new Map(points.toReversed().flatMap(({ series, config }) => (follows(key, config) ? [] : [[series, config]])));
   return [...new Set(points.flatMap(({ config }) => Object.keys(config)))]
+    .filter((key) => key !== 'extrapolated')
     .filter((key) => {
       const first = firstWith(key);
       return points.some(({ series, config }) => !follows(key, config) && config[key] !== first.get(series)![key]);

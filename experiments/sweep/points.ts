@@ -43,10 +43,18 @@ function ownWorkers(server: string): number {
   return SERVERS[isServerModule(server) ? stockServerOf(server) : (server as ServerName)].workers;
 }
 
+/** What a user's module does is not known beforehand. */
+function mayUseContexts({ benchmark, url, server, monitor, keyIsolation, between }: Dotted): boolean {
+  if (url !== undefined) return false;
+  if (typeof server === 'string' && (server.endsWith('-lwc') || isServerModule(server))) return true;
+  return benchmark === 'create' || [monitor, keyIsolation, between].includes('lwc');
+}
+
 function resolve(given: Dotted): Dotted {
   const config: Record<string, Value> = {};
   for (const key of SETTING_KEYS) {
     if (given[key] === undefined || unmetNeed(key, given) || (key === 'transfer' && given.call === 'open')) continue;
+    if (key === 'extrapolated' && !(given[key] && mayUseContexts(given))) continue;
     const value = key === 'workers' && given[key] === 'auto' ? ownWorkers(String(given.server)) : given[key];
     if (value !== 'auto') config[key] = value;
   }

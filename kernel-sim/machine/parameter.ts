@@ -1,8 +1,9 @@
 /** Base units. `count` need not be whole where it is an average. */
 export type Unit = 'ns' | 'ns/B' | 'B' | 'B/s' | 'count' | 'ratio';
 
-/** Where a value comes from. */
-export type Label = 'paper' | 'sourced' | 'fitted' | 'assumed';
+/** Where a value comes from. The last three belong to profiles of other machines than the paper's. */
+export const LABELS = ['paper', 'sourced', 'fitted', 'assumed', 'measured', 'carried', 'extrapolated'] as const;
+export type Label = (typeof LABELS)[number];
 
 /** One number that describes the machine or a program. */
 export interface Parameter {
