@@ -7,19 +7,29 @@ import { whole } from '../experiments/input/value-types.js';
 import { PAPER_CSV } from '../experiments/paper/data.js';
 import { formatProfile } from '../experiments/profile-file.js';
 import { Pool } from '../experiments/sweep/pool.js';
+import { MILLISECOND, SECOND } from '../kernel-sim/engine/simulation.js';
 import { calibrationReport, errorSummary } from '../report/calibration.js';
 import { prepareFolder, writeFiles } from '../report/output.js';
+import { calibrateToReal } from './calibrate-real.js';
 import { parseJobs, type SweepFlags } from './sweeping.js';
 
-type CalibrateFlags = Pick<SweepFlags, 'seed' | 'jobs' | 'out' | 'json'> & { readonly rounds: string };
+interface CalibrateFlags extends Pick<SweepFlags, 'seed' | 'jobs' | 'out' | 'json'> {
+  readonly rounds?: string;
+  readonly duration?: string;
+  readonly program?: string;
+}
 
-async function calibrateCommand(target: string, flags: CalibrateFlags): Promise<void> {
-  if (['nginx', 'apache'].includes(target.toLowerCase())) {
-    throw new InputError(`calibrating to a real ${target} is not supported. Use "lwclab calibrate paper".`);
-  }
-  choose('calibration target', target, ['paper']);
-  const rounds = whole('count', 1, 100).parse(flags.rounds, '--rounds') as number;
+async function calibrateCommand(given: string, flags: CalibrateFlags): Promise<void> {
+  const target = choose('calibration target', given, ['paper', 'nginx', 'apache']);
+  const rounds = whole('count', 1, 100).parse(flags.rounds ?? (target === 'paper' ? '6' : '40'), '--rounds') as number;
   const seed = whole('count', 0, Number.MAX_SAFE_INTEGER).parse(flags.seed ?? '1', '--seed') as number;
+  if (target !== 'paper') {
+    const duration = whole('ns', MILLISECOND, 60 * SECOND).parse(flags.duration ?? '500 ms', '--duration') as number;
+    return calibrateToReal(target, { ...flags, rounds, seed, duration });
+  }
+  if (flags.duration !== undefined || flags.program !== undefined) {
+    throw new InputError('--duration and --program are for a real nginx or apache. Leave them out.');
+  }
   const jobs = parseJobs(flags.jobs);
   const folder = flags.out ?? join('results', 'calibration');
   prepareFolder(folder);
@@ -40,11 +50,13 @@ async function calibrateCommand(target: string, flags: CalibrateFlags): Promise<
 
 export function declare(command: Command): void {
   command
-    .argument('<target>', 'paper')
-    .option('--rounds <n>', 'times to take the slopes and step along them', '6')
+    .argument('<target>', 'paper, or nginx or apache as installed on this machine')
+    .option('--rounds <n>', 'steps of the fit to the paper (default: 6), or runs of each real set-up (default: 40)')
+    .option('--duration <time>', 'of each run on a real server (default: 500ms)')
+    .option('--program <path>', "the real server's program, if it is not on the PATH")
     .option('--seed <n>', 'the seed of the runs')
-    .option('--jobs <n>', 'simulations at a time (default: one for each core)')
-    .option('--out <dir>', 'where to write (default: results/calibration)')
+    .option('--jobs <n>', 'simulations at a time, for the paper (default: one for each core)')
+    .option('--out <dir>', 'where to write (default: results/calibration, or results/calibration-SERVER)')
     .option('--json', 'print the profile in place of the report')
     .action(calibrateCommand);
 }

@@ -10,7 +10,7 @@ import { wrap } from './wrap.js';
 const STAGGER = 0.28;
 const MAX_SPREAD = 0.6;
 
-const CONFIG = {
+export const CONFIG = {
   font: FONT,
   aria: false,
   view: { stroke: null },

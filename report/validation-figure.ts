@@ -1,7 +1,8 @@
 /** Measured and simulated CPU per request, side by side at each set-up. */
 import type { TopLevelSpec } from 'vega-lite';
 import type { Validation } from '../experiments/real/validation.js';
-import { COLOURS, CONFIG } from './figure-spec.js';
+import { CONFIG } from './comparison-figure.js';
+import { COLOURS } from './figure-marks.js';
 import { counted, showPercent } from './numbers.js';
 import { describeSetup } from './validation.js';
 
@@ -21,14 +22,14 @@ export function validationSpec({ server, points, rounds, verdict, medianError }:
       text: `${server.version}: measured and predicted`,
       subtitle: [
         `Median error at the predicted session lengths: ${showPercent(medianError)}. Verdict: ${verdict}.`,
-        `Error bars: 95% intervals over ${counted(rounds, 'round')}; a simulated one follows from those of the fitted points.`,
+        `Error bars: 95%, over ${counted(rounds, 'round')}. Simulated ones follow from the fitted points.`,
       ],
     },
     width: 520,
     height: 300,
     padding: 10,
     background: 'white',
-    config: CONFIG,
+    config: { ...CONFIG, legend: { ...CONFIG.legend, orient: 'top-right' } },
     data: { values },
     encoding: {
       x: {

@@ -34,5 +34,7 @@ export async function probeKernel(scratch: Scratch, placement: Placement | undef
   const run = scratch.start(onServerCore(placement, [program]));
   if ((await run.ended) !== 0) return `the probe did not run (${firstLine(run.output())})`;
   const probe = JSON.parse(run.output()) as KernelProbe;
-  return Object.values(probe).every((value) => value > 0) ? probe : 'noise swamped the probe';
+  // What a byte adds to a send may be too small to see, and the profile allows for that.
+  const { sendByte, ...others } = probe;
+  return Object.values(others).every((value) => value > 0) ? probe : 'noise swamped the probe';
 }

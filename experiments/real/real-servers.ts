@@ -84,6 +84,8 @@ const apache: RealServer = {
       'PidFile server.pid',
       'ErrorLog error.log',
       `DocumentRoot ${DOCUMENT_FOLDER}`,
+      // As in Debian's configuration. Otherwise each request looks for .htaccess in every folder above the document.
+      '<Directory />\nAllowOverride None\n</Directory>',
       'KeepAlive On',
       'MaxKeepAliveRequests 0',
       'MaxConnectionsPerChild 0',

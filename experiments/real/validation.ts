@@ -65,14 +65,20 @@ function fitPointOf(setup: Setup, samples: readonly Sample[]): FitPoint {
   return { setup, cpu: summarize(samples).cpuUs.mean * MICROSECOND, userShare: user / (user + system) || 0 };
 }
 
-function judge(points: readonly ValidatedPoint[], rounds: number): Pick<Validation, 'medianError' | 'medianNaiveError' | 'noise' | 'verdict'> {
+export function judge(
+  points: readonly ValidatedPoint[],
+  rounds: number,
+): Pick<Validation, 'medianError' | 'medianNaiveError' | 'noise' | 'verdict'> {
   const predicted = points.filter(({ role }) => role === 'sessionLength');
   const medianOf = (kind: 'cpu' | 'naive'): number => median(predicted.map(({ error }) => Math.abs(error[kind])));
   const judged = [...predicted, ...points.filter(({ role }) => role === 'fit')].map(({ measured }) => measured.cpuUs);
   const noise =
     rounds < 2
       ? { run: null, mean: null }
-      : { run: median(judged.map((cpu) => cpu.stddev! / cpu.mean)), mean: Math.max(...judged.map((cpu) => cpu.ci95! / cpu.mean)) };
+      : {
+          run: median(judged.map((cpu) => cpu.stddev! / cpu.mean)),
+          mean: Math.max(...judged.map((cpu) => cpu.ci95! / cpu.mean)),
+        };
   const medianError = medianOf('cpu');
   const tooNoisy = rounds < MIN_ROUNDS || noise.mean! > MAX_UNCERTAINTY;
   const verdict = tooNoisy ? 'too noisy' : medianError <= TOLERANCE ? 'passed' : 'failed';

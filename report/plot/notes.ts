@@ -21,6 +21,7 @@ export function notesOn({ readings, metric, axis, kind }: Omit<Chart, 'notes'>):
   return [
     `${SOURCES[otherSource ? 'mixed' : source!]}; ${repeats}.`,
     points.some(({ config }) => config.costs) && 'Costs differ from the shipped profile.',
+    points.some(({ config }) => config.extrapolated) && 'Results with lwCs are extrapolated.',
     kind === 'lines' &&
       readings.some(({ level }) => level) &&
       `A point with no ${axis!.key} is repeated along the axis.`,
