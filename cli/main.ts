@@ -14,6 +14,7 @@ const COMMANDS = {
   isolation: 'plant faults in each configuration, and show which it contains',
   explain: "say where each request's time goes, and what the bottleneck is",
   plot: 'draw stored results again, as SVG, PNG, PDF and tables',
+  ui: 'open the explorer: run sweeps and browse results in a browser',
   serve: 'put an emulated server on a real port',
   load: 'put real load on an emulated server or on a URL, and measure it',
   calibrate: 'fit a profile to measurements',

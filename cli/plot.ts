@@ -4,7 +4,7 @@ import type { Command } from 'commander';
 import { InputError } from '../experiments/input/input-error.js';
 import { readResult } from '../experiments/result/read-result.js';
 import { warningsOf } from '../experiments/result/warnings.js';
-import { folderFor, prepareFolder, store, toJson } from '../report/output.js';
+import { folderFor, prepareFolder, toJson, writeFiles } from '../report/output.js';
 import { chartRows, chartTable } from '../report/plot/chart-tables.js';
 import { chartOf } from '../report/plot/chart.js';
 import { parseChoices, type TypedChoices } from '../report/plot/choices.js';
@@ -52,7 +52,9 @@ async function plot(given: readonly string[], { out, json, ...typed }: PlotFlags
   const { CHART_FILES, figureWarnings } = await import('../report/plot/files.js');
   const figure = await drawChart(chart);
   prepareFolder(out);
-  for (const [name, write] of CHART_FILES) store(out, name, await write(chart, figure));
+  const files: Record<string, string | Buffer> = {};
+  for (const [name, write] of CHART_FILES) files[name] = await write(chart, figure);
+  writeFiles(out, { plotOf: results.map(({ result }) => result.experiment) }, files);
 
   const warnings = [...results.flatMap(({ result }) => warningsOf(result)), ...figureWarnings(chart, figure)];
   for (const warning of warnings) console.error(`warning: ${warning}`);

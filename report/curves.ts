@@ -31,6 +31,9 @@ export interface Layout {
   readonly marks: readonly Mark[];
 }
 
+/** The name of a curve that its panel names already. */
+export const UNNAMED = 'value';
+
 /** A numeric axis is preferred, and then the longest. */
 export function defaultAxis(points: readonly Point[], taken: readonly unknown[] = []): string | undefined {
   const axes = axesOf(points).filter((key) => !taken.includes(key));
@@ -111,7 +114,7 @@ export function layOut(samples: readonly Sample[], arrangement: Arrangement = {}
   const marks = samples.map((sample): Mark => {
     const name = bare ? showFact(sample, keys[0]!) : keys.map((key) => describeFact(sample, key)).join(', ');
     const tag = sample.point.source === 'measured' && !keys.includes('source') ? ' (measured)' : '';
-    const curve = (name || (joined || x === undefined ? 'all' : labelOf(sample, x))) + tag;
+    const curve = (name || (joined || x === undefined ? UNNAMED : labelOf(sample, x))) + tag;
     const panel = facet === undefined ? '' : describeFact(sample, facet);
     if (x === undefined) return { sample, curve, panel, label: curve };
     return { sample, curve, panel, label: labelOf(sample, x), position: joined ? positionOf(sample, x) : undefined };

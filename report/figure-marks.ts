@@ -9,6 +9,8 @@ export const SHAPES = ['circle', 'square', 'triangle-up', 'diamond', 'triangle-d
 export const MAX_CURVES = COLOURS.length * SHAPES.length;
 export const PAPER = 'measured (paper)';
 const INK = '#222222';
+/** Shapes of one size would differ in area, and a square would hide a circle at the same place. */
+const MARKER_SIZE = { expr: "{circle: 28, square: 16}[scale('shape', datum.curve)] || 28" };
 /** What a legend's symbol and the gap after its label take. */
 export const LEGEND_ENTRY = 22;
 
@@ -96,7 +98,7 @@ export function layersOf(data: readonly Datum[], { bars, floor, legend, ratios }
     },
     {
       ...ours,
-      mark: { type: 'point', filled: true, opacity: 1, size: 22, strokeWidth: 0 },
+      mark: { type: 'point', filled: true, opacity: 1, size: MARKER_SIZE, strokeWidth: 0 },
       encoding: { color: colour, shape, description },
     },
     has(PAPER) && {

@@ -1,7 +1,7 @@
 /** Picks the scales and the ticks of a figure from its data. Sizes are in points. */
 import { InputError } from '../experiments/input/input-error.js';
 import { formatQuantity, type BaseUnit } from '../experiments/input/units.js';
-import { textWidth, widestOf, wrapText } from './figure-text.js';
+import { textWidth, widestOf, wordsOf, wrapText } from './figure-text.js';
 import type { Scale } from './plot/choices.js';
 
 export const LABEL_SIZE = 7;
@@ -20,6 +20,8 @@ export interface Span {
   readonly title: string;
   readonly length: number;
   readonly scale?: Scale;
+  /** A metric's axis need not reach zero. */
+  readonly floats?: boolean;
 }
 
 const least = (values: readonly number[]): number => values.reduce((a, b) => Math.min(a, b), Infinity);
@@ -50,10 +52,10 @@ export function categoryAxis(
   span: Span,
   labels: readonly string[],
 ): { encoding: Encoding; show(label: string): string } {
-  const step = span.length / labels.length - LABEL_GAP / 2;
+  const step = span.length / labels.length - LABEL_GAP;
   const upright =
     widestOf(
-      labels.flatMap((label) => label.split(' ')),
+      labels.flatMap((label) => wordsOf(label)),
       LABEL_SIZE,
     ) <= step;
   const room = upright ? step : step > 3 * LABEL_SIZE ? 90 : Infinity;
@@ -77,8 +79,8 @@ export function settingAxis(span: Span, ticks: readonly Tick[], unit: BaseUnit |
   const positions = ticks.map(([position]) => position);
   const positive = positions.filter((position) => position > 0);
   if (positive.length > 0 && (span.scale ? span.scale === 'log' : isWide(positive))) {
-    const type = positions[0] === 0 ? { type: 'symlog', constant: positive[0]! / 2 } : { type: 'log' };
-    const scale = { ...type, zero: false, nice: false, padding: PADDING };
+    const type = positions[0] === 0 ? { type: 'symlog', constant: positive[0]! / 2, zero: false } : { type: 'log' };
+    const scale = { ...type, nice: false, padding: PADDING };
     return { type: 'quantitative', title: titled(span, true), scale, axis: labelledTicks(ticks) };
   }
   const isRound =
@@ -121,7 +123,7 @@ function logTicks(low: number, high: number, length: number): number[] {
   );
 }
 
-/** From zero, unless it is logarithmic. `floor` is where bars start. `tops` are the upper ends of the error bars. */
+/** From zero, unless it floats or is logarithmic. `floor` is where bars start. `tops` are the upper ends of the error bars. */
 export function metricAxis(
   span: Span,
   values: readonly number[],
@@ -133,7 +135,7 @@ export function metricAxis(
   }
   const largest = Math.max(most(values), most(tops));
   if (span.scale ? span.scale === 'linear' : !isTime || least(values) <= 0 || !isWide(values)) {
-    const scale = largest === 0 ? { domain: [0, 1] } : { zero: true };
+    const scale = largest === 0 ? { domain: [0, 1] } : { zero: !span.floats };
     return {
       encoding: { type: 'quantitative', title: titled(span), scale, axis: roundTicks(span.length, largest) },
       floor: 0,

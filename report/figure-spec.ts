@@ -1,5 +1,6 @@
 /** Describes a chart in Vega-Lite. One unit is one point of print. */
 import type { TopLevelSpec } from 'vega-lite';
+import { UNNAMED } from './curves.js';
 import { LEGEND_ENTRY, layersOf, MAX_CURVES, PAPER, type Datum } from './figure-marks.js';
 import {
   categoryAxis,
@@ -127,7 +128,7 @@ function yAxisOf(
   const spans = readings.flatMap((reading) => (reading.paper ? [reading, reading.paper] : [reading]));
   const [values, tops] = [spans.map(({ value }) => value), spans.map(({ high = 0 }) => high)];
   return metricAxis(
-    { title: quantity, length, scale: choices.yScale },
+    { title: quantity, length, scale: choices.yScale, floats: baseline !== undefined && kind !== 'bars' },
     values,
     tops,
     !!metric.isTime || baseline !== undefined,
@@ -183,12 +184,19 @@ export function figureSpec(chart: Chart, { width, columns, panelWidth, panelHeig
   const bars = kind === 'bars';
   const namedByAxis = bars && readings.every(({ curve, label }) => curve === label);
   const curves = [...new Set(data.map(({ curve }) => curve))];
-  const legend = namedByAxis ? undefined : { title: chart.legend ?? null, room: legendRoom };
+  const legend =
+    namedByAxis || readings.every(({ curve }) => curve === UNNAMED)
+      ? undefined
+      : { title: chart.legend ?? null, room: legendRoom };
   const panel = {
     width: panelWidth,
     height: panelHeight,
     encoding: {
-      x: { field: 'x', ...x, ...(bars && { scale: { ...(x.scale as object), paddingInner: 0.3, paddingOuter: 0.3 } }) },
+      x: {
+        field: 'x',
+        ...x,
+        ...(bars && { scale: { ...(x.scale as object), paddingInner: 0.3, paddingOuter: 0.15 } }),
+      },
       y: { field: 'y', ...y },
       ...(bars &&
         !namedByAxis && {
@@ -197,6 +205,8 @@ export function figureSpec(chart: Chart, { width, columns, panelWidth, panelHeig
     },
     layer: layersOf(data, { bars, floor, legend, ratios: chart.baseline !== undefined }),
   };
+  // A shared x axis would be drawn under the gaps of the last row too.
+  const isRagged = panels.length % columns > 0;
   const facet = { field: 'panel', type: 'nominal', sort: panels, title: null };
   return {
     $schema: 'https://vega.github.io/schema/vega-lite/v6.json',
@@ -205,6 +215,14 @@ export function figureSpec(chart: Chart, { width, columns, panelWidth, panelHeig
     background: 'white',
     config: CONFIG,
     data: { values: data },
-    ...(panels.length > 0 ? { facet, columns, spacing: PANEL_GAP, spec: panel } : panel),
+    ...(panels.length > 0
+      ? {
+          facet,
+          columns,
+          spacing: PANEL_GAP,
+          spec: panel,
+          ...(isRagged && { resolve: { axis: { x: 'independent' } } }),
+        }
+      : panel),
   } as unknown as TopLevelSpec;
 }

@@ -19,13 +19,18 @@ export function textWidth(text: string, size: number, bold = false): number {
 }
 
 export const widestOf = (texts: readonly string[], size: number): number =>
-  texts.flatMap((text) => text.split('\n')).reduce((widest, line) => Math.max(widest, textWidth(line, size)), 0);
+  texts
+    .flatMap((text) => text.split('\n'))
+    .reduce((widest, line) => Math.max(widest, textWidth(line.trimEnd(), size)), 0);
 
-/** Breaks text into lines that fit `room`: at spaces, and inside a word only if it is wider than that. */
+/** Each keeps the space or the hyphen that ends it. */
+export const wordsOf = (text: string): string[] => text.split(/(?<=[ -])/);
+
+/** Breaks text into lines that fit `room`: between words, and inside a word only if it is wider than that. */
 export function wrapText(text: string, room: number, size: number, bold = false): string {
   const fits = (line: string): boolean => textWidth(line.trimEnd(), size, bold) <= room;
   const lines = [''];
-  for (const piece of text.split(/(?<= )/).flatMap((word) => (fits(word) ? [word] : [...word]))) {
+  for (const piece of wordsOf(text).flatMap((word) => (fits(word) ? [word] : [...word]))) {
     if (lines.at(-1) === '' || fits(lines.at(-1) + piece)) lines[lines.length - 1] += piece;
     else lines.push(piece);
   }

@@ -28,7 +28,10 @@ export function buildIfStale() {
   removeOrphans(sources);
   copyDataFiles(sources);
   const tsc = join(ROOT, 'node_modules', 'typescript', 'bin', 'tsc');
-  if (spawnSync(process.execPath, [tsc], { cwd: ROOT, stdio: [0, 2, 2] }).status !== 0) return false;
+  const compiles = (project) =>
+    spawnSync(process.execPath, [tsc, '-p', project], { cwd: ROOT, stdio: [0, 2, 2] }).status === 0;
+  // The explorer's scripts are a project of their own, so that only they see the browser's globals.
+  if (!['.', 'report/explorer/browser'].every(compiles)) return false;
   writeFileSync(STAMP, description);
   return true;
 }

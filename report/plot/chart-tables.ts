@@ -1,5 +1,6 @@
 /** A chart's numbers as tables: in full for programs, and with a column for each curve for readers. */
 import { toCsv, type Cell } from '../../experiments/result/csv.js';
+import { UNNAMED } from '../curves.js';
 import { escapeMarkdown, markdownOf } from '../markdown.js';
 import { showNumber } from '../numbers.js';
 import type { Table } from '../tables.js';
@@ -22,7 +23,9 @@ function showReading({ baseline, across }: Chart, reading: Reading): string {
 /** One line that tells a mark from every other, for screen readers and for hovering. */
 export function describeReading(chart: Chart, reading: Reading): string {
   const { axis, metric, baseline, across } = chart;
-  const place = [reading.curve, reading.panel, axis && `${axis.key}=${reading.label}`].filter(Boolean).join(', ');
+  const place = [reading.curve !== UNNAMED && reading.curve, reading.panel, axis && `${axis.key}=${reading.label}`]
+    .filter(Boolean)
+    .join(', ');
   const value = `${showReading({ ...chart, across: undefined }, reading)} ${baseline === undefined ? metric.unit : `× ${baseline}`}`;
   return `${place}: ${value}${across ? ` at ${showNumber(reading.across!)} ${across.unit}` : ''}`;
 }

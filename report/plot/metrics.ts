@@ -1,7 +1,7 @@
 /** What can be read off a point. */
 import { isLoadPoint, type LoadPoint, type PointResult, type QuantityUnit } from '../../experiments/result/result.js';
 import type { Estimate } from '../../experiments/result/statistics.js';
-import { showUnit } from '../numbers.js';
+import { counted, showUnit } from '../numbers.js';
 
 export interface Metric {
   readonly name: string;
@@ -74,6 +74,11 @@ const LOAD_METRICS: readonly Metric[] = [
   },
 ];
 
+/** What a point's time is for, if that is not a single operation. */
+function workOf({ config: { calls, timeFor } }: PointResult): string {
+  return calls ? counted(Number(calls), 'call') : timeFor ? counted(Number(timeFor), 'request') : '';
+}
+
 /** In the unit of the first point that has a time. */
 function timeMetric(points: readonly PointResult[]): Metric {
   const unit = points.find(({ value }) => value)?.value!.unit ?? 'us';
@@ -83,7 +88,15 @@ function timeMetric(points: readonly PointResult[]): Metric {
     const { mean, stddev, ci95 } = value;
     return { mean: mean * factor, stddev: stddev && stddev * factor, ci95: ci95 && ci95 * factor };
   };
-  return { name: 'time', title: 'Time', unit: showUnit(unit), isTime: true, paperUnit: unit, of };
+  const [work, otherWork] = new Set(points.filter(({ value }) => value).map(workOf));
+  return {
+    name: 'time',
+    title: otherWork === undefined && work ? `Time for ${work}` : 'Time',
+    unit: showUnit(unit),
+    isTime: true,
+    paperUnit: unit,
+    of,
+  };
 }
 
 /** These make a curve of each point. */

@@ -3,6 +3,7 @@ import { isLoadPoint } from '../../experiments/result/result.js';
 import { fellBehind } from '../../experiments/result/warnings.js';
 import { counted } from '../numbers.js';
 import type { Chart } from './chart.js';
+import { describeFact, keyOfFilter, LABELS, varyingKeys } from './samples.js';
 
 const SOURCES = {
   simulated: 'Simulated',
@@ -10,16 +11,22 @@ const SOURCES = {
   mixed: 'Simulated unless marked as measured',
 };
 
-export function notesOn({ readings, metric, axis, kind }: Omit<Chart, 'notes'>): string[] {
+export function notesOn({ readings, metric, axis, kind, choices }: Omit<Chart, 'notes'>): string[] {
   const points = readings.map(({ sample }) => sample.point);
   const [source, otherSource] = new Set(points.map((point) => point.source));
   const [runs, otherRuns] = new Set(points.map(({ config }) => Number(config.runs)));
   const howMany = otherRuns === undefined ? counted(runs!, 'run') : 'the runs';
   const repeats = howMany === '1 run' ? 'one run' : `${metric.pooled ? 'all requests' : 'mean'} of ${howMany}`;
+  const samples = readings.map(({ sample }) => sample);
+  const shown = [...LABELS, ...varyingKeys(samples)];
+  const chosen = [...new Set(choices.where?.map(keyOfFilter))]
+    .filter((key) => !shown.includes(key))
+    .map((key) => describeFact(samples[0]!, key));
   const behind = metric.unit === 'ms' && points.some((point) => isLoadPoint(point) && fellBehind(point));
   const coarse = (kind === 'cdf' || kind === 'tail') && points.some((point) => !('latencyPercentilesMs' in point));
   return [
     `${SOURCES[otherSource ? 'mixed' : source!]}; ${repeats}.`,
+    chosen.length > 0 && `At ${chosen.join(', ')}.`,
     points.some(({ config }) => config.costs) && 'Costs differ from the shipped profile.',
     points.some(({ config }) => config.extrapolated) && 'Results with lwCs are extrapolated.',
     kind === 'lines' &&

@@ -87,10 +87,12 @@ export function chooseName(what: string, text: string, names: readonly string[])
   return names.includes(text) ? text : choose(what, text, names);
 }
 
+export const keyOfFilter = (filter: string): string => choose('key', filter.split('=')[0]!, KEYS);
+
 function matching(samples: readonly Sample[], filter: string): Sample[] {
   const [, name, text] = /^([^=]+)=(.*)$/s.exec(filter) ?? [];
   if (name === undefined) throw new InputError('expected key=value, such as clients=300 or series=stock.');
-  const key = choose('key', name, KEYS);
+  const key = keyOfFilter(filter);
   const present = distinct(samples, key);
   let wanted: readonly unknown[];
   if (LABELS.includes(key))

@@ -1,0 +1,95 @@
+/** Shows the figure, and lets its markers be pointed at, stepped through and opened. */
+import type { View } from './api.js';
+import { byId } from './elements.js';
+
+type Figure = NonNullable<View['figure']>;
+
+/** A marker is small, so the pointer need only come this near, in pixels. */
+const REACH = 16;
+const STEPS: Readonly<Record<string, number>> = {
+  ArrowRight: 1,
+  ArrowDown: 1,
+  ArrowLeft: -1,
+  ArrowUp: -1,
+  Home: -Infinity,
+  End: Infinity,
+};
+
+const frame = byId('figure');
+const tooltip = byId('tooltip');
+let markers: SVGElement[] = [];
+
+const labelOf = (marker: Element): string => marker.getAttribute('aria-label')!;
+
+function centreOf(marker: Element): { x: number; y: number } {
+  const { x, y, width, height } = marker.getBoundingClientRect();
+  return { x: x + width / 2, y: y + height / 2 };
+}
+
+function markerNear({ clientX, clientY }: MouseEvent): SVGElement | undefined {
+  const distances = markers.map(centreOf).map(({ x, y }) => Math.hypot(x - clientX, y - clientY));
+  const least = Math.min(REACH, ...distances);
+  return markers[distances.indexOf(least)];
+}
+
+function pointAt(marker: SVGElement | undefined): void {
+  frame.querySelector('.pointed')?.classList.remove('pointed');
+  frame.classList.toggle('openable', marker?.dataset.point !== undefined);
+  tooltip.hidden = !marker;
+  if (!marker) return;
+  marker.classList.add('pointed');
+  tooltip.textContent = labelOf(marker);
+  tooltip.style.left = '0';
+  const { x, y } = centreOf(marker);
+  const furthest = document.documentElement.clientWidth - tooltip.offsetWidth - 4;
+  tooltip.style.left = `${scrollX + Math.max(4, Math.min(furthest, x - tooltip.offsetWidth / 2))}px`;
+  tooltip.style.top = `${scrollY + y - tooltip.offsetHeight - 12}px`;
+}
+
+/** The figure is one stop for the Tab key: the marker that was visited last. */
+function makeTabStop(stop: SVGElement | undefined): void {
+  for (const marker of markers) marker.tabIndex = marker === stop ? 0 : -1;
+}
+
+export function showFigure({ svg, marks }: Figure): void {
+  const focused = markers.find((marker) => marker === document.activeElement);
+  frame.replaceChildren(new DOMParser().parseFromString(svg, 'image/svg+xml').documentElement);
+  const points = new Map(marks.map(({ label, point }) => [label, point]));
+  markers = [...frame.querySelectorAll<SVGElement>('path[aria-label]')];
+  for (const marker of markers) {
+    const point = points.get(labelOf(marker));
+    if (point === undefined) continue;
+    marker.dataset.point = point;
+    marker.setAttribute('role', 'button');
+    marker.removeAttribute('aria-roledescription');
+  }
+  const successor = focused && markers.find((marker) => labelOf(marker) === labelOf(focused));
+  makeTabStop(successor ?? markers[0]);
+  pointAt(undefined);
+  successor?.focus();
+}
+
+export function setUpMarkers(onOpen: (point: string, label: string) => void): void {
+  const open = (marker: SVGElement | undefined): void => {
+    if (marker?.dataset.point) onOpen(marker.dataset.point, labelOf(marker));
+  };
+  frame.addEventListener('pointermove', (event) => pointAt(markerNear(event)));
+  frame.addEventListener('pointerleave', () => pointAt(undefined));
+  frame.addEventListener('click', (event) =>
+    open(markers.find((marker) => marker === event.target) ?? markerNear(event)),
+  );
+  frame.addEventListener('focusin', ({ target }) => pointAt(markers.find((marker) => marker === target)));
+  frame.addEventListener('focusout', () => pointAt(undefined));
+  frame.addEventListener('keydown', (event) => {
+    const index = markers.indexOf(event.target as SVGElement);
+    const step = STEPS[event.key];
+    if (step !== undefined) {
+      const next = markers[Math.max(0, Math.min(markers.length - 1, index + step))]!;
+      makeTabStop(next);
+      next.focus();
+    } else if (event.key === 'Enter' || event.key === ' ') open(markers[index]);
+    else if (event.key === 'Escape') pointAt(undefined);
+    else return;
+    event.preventDefault();
+  });
+}

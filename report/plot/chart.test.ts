@@ -1,0 +1,136 @@
+import { fileURLToPath } from 'node:url';
+import { describe, expect, it } from 'vitest';
+import { cannedResult, paperLikeResults } from '../../experiments/fixtures/canned-results.js';
+import { readResult } from '../../experiments/result/read-result.js';
+import { LatencyRecorder } from '../../loadgen/latency.js';
+import { chartCsv, chartTable } from './chart-tables.js';
+import { chartOf } from './chart.js';
+import { parseChoices } from './choices.js';
+
+/** Each point's throughput is `rate` of its settings, with a standard deviation of 1% over three runs. */
+async function resultOf(yaml, rate = () => 1000) {
+  const result = await cannedResult(yaml);
+  for (const point of result.points) {
+    const mean = rate(point.config);
+    point.throughput = { mean, stddev: mean / 100, ci95: mean / 40 };
+  }
+  return result;
+}
+
+const chart = (results, typed = {}) => chartOf([results].flat().map((result) => ({ result })), parseChoices(typed));
+const curvesOf = ({ readings }) => [...new Set(readings.map(({ curve }) => curve))];
+const stored = (name) => readResult(fileURLToPath(new URL(`../../cli/fixtures/${name}-format-1.json`, import.meta.url)));
+
+const SLOWDOWN = { http: 2, https: 4 };
+const sweep = await resultOf(
+  'name: sweep\nserver: [nginx, nginx-lwc]\nprotocol: [http, https]\nclients: [10, 20, 30]',
+  ({ server, protocol, clients }) => (100 * clients) / (server === 'nginx' ? 1 : SLOWDOWN[protocol]),
+);
+
+describe('curves', () => {
+  it.each([
+    [{ facet: 'protocol' }, ['nginx', 'nginx-lwc']],
+    [{ facet: 'Server', series: 'PROTOCOL' }, ['http', 'https']],
+    [{ series: 'protocol', where: ['clients=10,20'] }, ['protocol=http, nginx', 'protocol=https, nginx', 'protocol=http, nginx-lwc', 'protocol=https, nginx-lwc']],
+    [{ x: 'server', where: ['protocol=HTTP'] }, ['10', '20', '30']],
+    [{ where: ['series=nginx'] }, ['nginx, protocol=http', 'nginx, protocol=https']],
+  ])('are named by all that tells them apart: %j', (typed, curves) => {
+    expect(curvesOf(chart(sweep, typed))).toEqual(curves);
+  });
+
+  it('join several results only if those differ in nothing but x', async () => {
+    const results = await Promise.all(['a', 'b', 'c'].map((name, index) => resultOf(`name: ${name}\nclients: ${index + 1}\nserver: nginx\nprotocol: ${name === 'c' ? 'https' : 'http'}`)));
+    expect(curvesOf(chart(results.slice(0, 2)))).toEqual(['nginx']);
+    expect(curvesOf(chart(results, { x: 'clients' }))).toEqual(['nginx, a', 'nginx, b', 'nginx, c']);
+  });
+
+  it('tell measured from simulated, and leave out what was not measured', () => {
+    const results = [stored('load'), stored('measured')];
+    const both = chart(results);
+    expect(new Set(both.readings.map(({ curve, sample }) => `${sample.point.source} ${curve.endsWith('(measured)')}`))).toEqual(new Set(['simulated false', 'measured true']));
+    expect(both.notes[0]).toContain('Simulated unless marked as measured');
+    expect(chart(results, { y: 'cpu' }).warnings).toEqual(['left out 1 point with no cpu.']);
+  });
+
+  it('repeat a point that lacks the setting on the axis, and say so', async () => {
+    const result = await resultOf('series: { stock: { server: nginx }, lwc: { server: nginx-lwc, costs.lwcSwitch: [1 us, 2 us] } }', ({ costs }) => 1e6 / (costs?.lwcSwitch ?? 500));
+    const { rows, notes } = chartTable(chart(result, { baseline: 'stock', errorBars: 'none' }));
+    expect(rows).toEqual([['1 µs', '1.00', '0.500'], ['2 µs', '1.00', '0.250']]);
+    expect(notes).toContain('A point with no costs.lwcSwitch is repeated along the axis.');
+  });
+});
+
+describe('ratios', () => {
+  it.each([{}, { facet: 'protocol' }, { facet: 'series' }, { x: 'series' }, { x: 'protocol' }])('are to the baseline point with the same settings: %j', (typed) => {
+    const { readings } = chart(sweep, { ...typed, baseline: 'NGINX' });
+    expect(readings.map(({ value }) => value)).toEqual(sweep.points.map(({ config }) => (config.server === 'nginx' ? 1 : 1 / SLOWDOWN[config.protocol])));
+  });
+
+  it("have Welch's interval", () => {
+    const { low, high } = chart(sweep, { baseline: 'nginx' }).readings.at(-1);
+    // Student's t is 2.776 at four degrees of freedom.
+    const spread = Math.exp(2.776 * 0.01 * Math.sqrt(2 / 3));
+    expect([low, high]).toEqual([expect.closeTo(0.25 / spread, 5), expect.closeTo(0.25 * spread, 5)]);
+  });
+
+  it("divide the paper's points by the paper's baseline", async () => {
+    const [switches] = await paperLikeResults(({ series }) => (series === 'lwc' ? 2 : 1));
+    const { value, paper } = chart(switches, { baseline: 'lwc' }).readings[1];
+    expect([value, paper.value]).toEqual([4.25 / 4.02, 4.25 / 2.01]);
+  });
+
+  it('leave out points with no baseline, and refuse to guess between two', async () => {
+    const uneven = await resultOf('series: { a: { clients: [1, 2] }, b: { clients: [2, 3] } }');
+    expect(chart(uneven, { baseline: 'a' }).warnings).toEqual(['left out 1 point where a is missing or zero.']);
+    const unclear = await resultOf('clients: [1, 2, 3]\nseries: { a: { workers: [1, 2] }, b: { workers: 3 } }');
+    expect(() => chart(unclear, { baseline: 'a' })).toThrow('both "a, workers=1" and "a, workers=2" could be');
+  });
+});
+
+describe('distributions', () => {
+  it('go as far into the tail as there are requests', async () => {
+    const latency = new LatencyRecorder();
+    for (let ms = 1; ms <= 1000; ms++) latency.add(ms * 1e6);
+    const { readings } = chart(await cannedResult('runs: 1', { latency: latency.record() }), { y: 'latency-cdf' });
+    expect([readings[0].label, readings.at(-1).label]).toEqual(['p1', 'p99.9']);
+    for (const { position, value } of readings) expect(value / (10 * position)).toBeCloseTo(1, 2);
+  });
+
+  it('make do with three percentiles in a result that has no more', () => {
+    const { readings, notes } = chart(stored('load'), { y: 'latency-tail' });
+    expect(readings.map(({ label }) => label)).toEqual(['p50', 'p90', 'p99']);
+    expect(notes).toContain('Some points keep only p50, p90 and p99.');
+  });
+});
+
+it('tabulates the error bars that were asked for, and says what they are', () => {
+  const where = ['clients=10', 'protocol=http'];
+  expect(chartTable(chart(sweep, { where }))).toMatchObject({
+    rows: [['nginx', '1,000 ± 10'], ['nginx-lwc', '500.0 ± 5.0']],
+    notes: ['Simulated; mean of 3 runs.', 'At clients=10, protocol=http.', 'Spread: ±1 standard deviation.'],
+  });
+  expect(chartCsv(chart(sweep, { errorBars: 'ci95', facet: 'protocol' })).split('\n').slice(0, 2)).toEqual([
+    'curve,panel,clients,metric,value,unit,low,high,errorBars,source',
+    'nginx,protocol=http,10,throughput,1000,req/s,975,1025,ci95,simulated',
+  ]);
+});
+
+it.each([['latencyMs.p99', 'p99'], ['throughput.mean', 'throughput'], ['latencyMs.mean', 'latency'], ['utilization.CPU', 'cpu']])('reads the metric %s as %s', (y, name) => {
+  expect(chart(sweep, { y }).metric.name).toBe(name);
+});
+
+it.each([
+  [{ y: 'thruput' }, '--y: unknown metric "thruput". Did you mean "throughput"?'],
+  [{ y: 'time' }, 'no point has time. Choose from throughput, latency,'],
+  [{ x: 'rate' }, '--x: no point has the setting rate. What varies is series, server, protocol, clients.'],
+  [{ x: 'link' }, 'link is ambiguous'],
+  [{ x: 'clients', facet: 'clients' }, 'clients is given twice'],
+  [{ x: 'clients', y: 'latency-cdf' }, 'latency-cdf has its own x axis'],
+  [{ baseline: 'ngnix' }, '--baseline: unknown curve "ngnix".'],
+  [{ baseline: 'nginx', y: 'errors' }, 'is zero everywhere'],
+  [{ where: ['clients=11'] }, '--where clients=11: no point matches. clients is 10; 20; 30.'],
+  [{ where: ['clients=many'] }, '--where clients=many: clients: "many" is not a number'],
+  [{ width: '3' }, 'Choose from one, two.'],
+])('refuses %j', (typed, message) => {
+  expect(() => chart(sweep, typed)).toThrow(message);
+});
