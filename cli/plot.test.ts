@@ -9,7 +9,9 @@ import { systemProgram } from '../scripts/system-programs.js';
 import { sample } from './fixtures/samples.js';
 import { sandbox } from './fixtures/sandbox.js';
 
-const [pdflatex, pdffonts, pdftotext, pdfimages] = ['pdflatex', 'pdffonts', 'pdftotext', 'pdfimages'].map(systemProgram);
+const [pdflatex, pdffonts, pdftotext, pdfimages] = ['pdflatex', 'pdffonts', 'pdftotext', 'pdfimages'].map(
+  systemProgram,
+);
 const { folder, read, lwclab } = sandbox();
 const run = (program, ...args) => execFileSync(program, args, { cwd: folder, encoding: 'utf8' });
 const NAMES = ['<script>', '=1+1', '50%_a&b', '../x', '[\\end{a}$#]'];
@@ -27,14 +29,20 @@ beforeAll(async () => {
 
 it('writes its seven files, and nothing outside its folder', () => {
   expect([readdirSync(folder).sort(), readdirSync(join(folder, 'out'))]).toEqual([['out', 'results'], ['plot']]);
-  expect(readdirSync(join(folder, 'out/plot')).filter((name) => name !== '.lwclab').sort().join(' ')).toBe('figure.pdf figure.png figure.svg figure.vl.json table.csv table.md table.tex');
+  expect(
+    readdirSync(join(folder, 'out/plot'))
+      .filter((name) => name !== '.lwclab')
+      .sort()
+      .join(' '),
+  ).toBe('figure.pdf figure.png figure.svg figure.vl.json table.csv table.md table.tex');
   const pngWidth = readFileSync(join(folder, 'out/plot/figure.png')).readUInt32BE(16);
   expect(pngWidth).toBe(1000);
 });
 
 it('keeps odd names as text in the SVG, the spec, the CSV and the Markdown', () => {
   expect(read('out/plot/figure.svg')).not.toContain('<script');
-  for (const text of ['&lt;script&gt;', '=1+1', '50%_a&amp;b', '../x']) expect(read('out/plot/figure.svg')).toContain(`>${text}</text>`);
+  for (const text of ['&lt;script&gt;', '=1+1', '50%_a&amp;b', '../x'])
+    expect(read('out/plot/figure.svg')).toContain(`>${text}</text>`);
   const curvesIn = (rows) => [...new Set(rows.map(({ curve }) => curve))];
   expect(curvesIn(JSON.parse(read('out/plot/figure.vl.json')).data.values)).toEqual(NAMES);
   expect(curvesIn(parse(read('out/plot/table.csv'), { columns: true }))).toEqual(NAMES.with(1, "'=1+1"));
@@ -43,11 +51,16 @@ it('keeps odd names as text in the SVG, the spec, the CSV and the Markdown', () 
 
 it.skipIf(!pdffonts)('writes a vector PDF with its fonts embedded, the same each time', async () => {
   const fonts = run(pdffonts, 'out/plot/figure.pdf').trim().split('\n').slice(2);
-  expect(fonts).toEqual([expect.stringMatching(/DejaVuSans .* yes yes yes/), expect.stringMatching(/DejaVuSans-Bold .* yes yes yes/)]);
+  expect(fonts).toEqual([
+    expect.stringMatching(/DejaVuSans .* yes yes yes/),
+    expect.stringMatching(/DejaVuSans-Bold .* yes yes yes/),
+  ]);
   expect(run(pdfimages, '-list', 'out/plot/figure.pdf').trim().split('\n').slice(2)).toEqual([]);
   const text = run(pdftotext, 'out/plot/figure.pdf', '-');
   for (const wanted of [...NAMES, '∞', '2 µs', 'Throughput (req/s)']) expect(text).toContain(wanted);
-  expect((await toPdf(read('out/plot/figure.svg'))).equals(readFileSync(join(folder, 'out/plot/figure.pdf')))).toBe(true);
+  expect((await toPdf(read('out/plot/figure.svg'))).equals(readFileSync(join(folder, 'out/plot/figure.pdf')))).toBe(
+    true,
+  );
 });
 
 it.skipIf(!pdflatex || !pdftotext)('gives a figure and a table that LaTeX compiles', () => {
@@ -65,14 +78,18 @@ it.skipIf(!pdflatex || !pdftotext)('gives a figure and a table that LaTeX compil
   const [figure, table] = run(pdftotext, '-layout', 'paper.pdf', '-').split('\f');
   expect(figure).toContain('Session length');
   // LaTeX draws an underscore as a rule, so it is not in the text.
-  for (const wanted of [...NAMES, '∞', 'µs']) expect(table.normalize('NFKC')).toContain(wanted.replace('_', ' ').normalize('NFKC'));
+  for (const wanted of [...NAMES, '∞', 'µs'])
+    expect(table.normalize('NFKC')).toContain(wanted.replace('_', ' ').normalize('NFKC'));
 });
 
 it('draws results of format 1 together, and prints the rows', async () => {
   for (const kind of ['load', 'measured']) writeFileSync(join(folder, `${kind}.json`), sample(`${kind}-format-1.json`));
   const { stdout, stderr } = await lwclab('plot load.json measured.json --y p99 --json');
   const { latencyMs } = JSON.parse(sample('load-format-1.json')).points[0];
-  expect(JSON.parse(stdout).rows, stderr).toMatchObject([{ metric: 'p99', value: latencyMs.p99, unit: 'ms', source: 'simulated' }, { source: 'measured' }]);
+  expect(JSON.parse(stdout).rows, stderr).toMatchObject([
+    { metric: 'p99', value: latencyMs.p99, unit: 'ms', source: 'simulated' },
+    { source: 'measured' },
+  ]);
 });
 
 it.each([

@@ -147,9 +147,20 @@ it.each([
 it.each([
   [{ configurations: [{ server: './mine.js' }] }, 'only built-in servers'],
   [{ configurations: [{ server: 'nginx', url: 'http://127.0.0.1/' }] }, 'Unrecognized key'],
-  ...['server', 'URL', 'live', 'profile', 'clients=1,server'].map((key) => [{ settings: [[key, './mine.js']] }, 'does not take that setting']),
+  ...['server', 'URL', 'live', 'profile', 'clients=1,server'].map((key) => [
+    { settings: [[key, './mine.js']] },
+    'does not take that setting',
+  ]),
   [{ settings: [['think', '5']] }, 'think: "5" needs a unit.'],
-  [{ settings: [['runs', '1000'], ['clients', '1,2,3,4,5,6']] }, '6 points and 6000 runs'],
+  [
+    {
+      settings: [
+        ['runs', '1000'],
+        ['clients', '1,2,3,4,5,6'],
+      ],
+    },
+    '6 points and 6000 runs',
+  ],
 ])('refuses the sweep %j', async (change, message) => {
   const answer = await ask('POST', '/api/sweeps', { body: { ...ENDLESS, ...change } });
   expect(answer).toEqual({ status: 400, text: expect.stringContaining(message) });

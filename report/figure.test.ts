@@ -14,12 +14,15 @@ async function collisionsIn(spec) {
   const view = await new View(parse(compile(spec).spec), { renderer: 'none' }).runAsync();
   const boxesIn = (mark, x, y) =>
     mark.items.flatMap((item) => {
-      if (mark.marktype === 'group') return item.items.flatMap((inner) => boxesIn(inner, x + (item.x ?? 0), y + (item.y ?? 0)));
+      if (mark.marktype === 'group')
+        return item.items.flatMap((inner) => boxesIn(inner, x + (item.x ?? 0), y + (item.y ?? 0)));
       const counts = mark.marktype === 'text' && item.opacity !== 0 && !(item.angle % 90);
       return counts ? [{ text: item.text, box: item.bounds.clone().translate(x, y).expand(-0.1) }] : [];
     });
   const boxes = boxesIn(view.scenegraph().root, 0, 0);
-  return boxes.flatMap((a, index) => boxes.slice(0, index).flatMap((b) => (a.box.intersects(b.box) ? [[a.text, b.text]] : [])));
+  return boxes.flatMap((a, index) =>
+    boxes.slice(0, index).flatMap((b) => (a.box.intersects(b.box) ? [[a.text, b.text]] : [])),
+  );
 }
 
 async function drawCleanly(chart, width = 240) {
@@ -43,7 +46,9 @@ it("fits every built-in figure in one column, with its series, unit, error bars 
 
 it('would notice labels that collide', async () => {
   const chart = chartOf([{ result: await cannedResult('server: [apache-fork, apache-lwc]') }]);
-  expect(await collisionsIn(figureSpec(chart, { ...frameOf(chart), panelWidth: 40 }))).toEqual([['apache-lwc', 'apache-fork']]);
+  expect(await collisionsIn(figureSpec(chart, { ...frameOf(chart), panelWidth: 40 }))).toEqual([
+    ['apache-lwc', 'apache-fork'],
+  ]);
 });
 
 it.each([

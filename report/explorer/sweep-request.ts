@@ -57,7 +57,9 @@ function seriesOf(configurations: readonly z.infer<typeof CONFIGURATION>[]): Map
 
 /** Names the settings that were changed and are not swept, as many as a title has room for. */
 function titleFor(name: string, settings: Assignments): string {
-  const changes = [...settings].flatMap(([key, { value }]) => typeof value === 'object' || key === 'runs' ? [] : [`${key}=${showSetting({ [key]: value }, key)}`]);
+  const changes = [...settings].flatMap(([key, { value }]) =>
+    typeof value === 'object' || key === 'runs' ? [] : [`${key}=${showSetting({ [key]: value }, key)}`],
+  );
   const title = changes.length > 0 ? `${name}: ${changes.join(', ')}` : name;
   return title.length > MAX_TITLE ? `${title.slice(0, MAX_TITLE - 1)}…` : title;
 }

@@ -17,9 +17,14 @@ async function resultOf(yaml, rate = () => 1000) {
   return result;
 }
 
-const chart = (results, typed = {}) => chartOf([results].flat().map((result) => ({ result })), parseChoices(typed));
+const chart = (results, typed = {}) =>
+  chartOf(
+    [results].flat().map((result) => ({ result })),
+    parseChoices(typed),
+  );
 const curvesOf = ({ readings }) => [...new Set(readings.map(({ curve }) => curve))];
-const stored = (name) => readResult(fileURLToPath(new URL(`../../cli/fixtures/${name}-format-1.json`, import.meta.url)));
+const stored = (name) =>
+  readResult(fileURLToPath(new URL(`../../cli/fixtures/${name}-format-1.json`, import.meta.url)));
 
 const SLOWDOWN = { http: 2, https: 4 };
 const sweep = await resultOf(
@@ -31,7 +36,10 @@ describe('curves', () => {
   it.each([
     [{ facet: 'protocol' }, ['nginx', 'nginx-lwc']],
     [{ facet: 'Server', series: 'PROTOCOL' }, ['http', 'https']],
-    [{ series: 'protocol', where: ['clients=10,20'] }, ['protocol=http, nginx', 'protocol=https, nginx', 'protocol=http, nginx-lwc', 'protocol=https, nginx-lwc']],
+    [
+      { series: 'protocol', where: ['clients=10,20'] },
+      ['protocol=http, nginx', 'protocol=https, nginx', 'protocol=http, nginx-lwc', 'protocol=https, nginx-lwc'],
+    ],
     [{ x: 'server', where: ['protocol=HTTP'] }, ['10', '20', '30']],
     [{ where: ['series=nginx'] }, ['nginx, protocol=http', 'nginx, protocol=https']],
   ])('are named by all that tells them apart: %j', (typed, curves) => {
@@ -39,7 +47,11 @@ describe('curves', () => {
   });
 
   it('join several results only if those differ in nothing but x', async () => {
-    const results = await Promise.all(['a', 'b', 'c'].map((name, index) => resultOf(`name: ${name}\nclients: ${index + 1}\nserver: nginx\nprotocol: ${name === 'c' ? 'https' : 'http'}`)));
+    const results = await Promise.all(
+      ['a', 'b', 'c'].map((name, index) =>
+        resultOf(`name: ${name}\nclients: ${index + 1}\nserver: nginx\nprotocol: ${name === 'c' ? 'https' : 'http'}`),
+      ),
+    );
     expect(curvesOf(chart(results.slice(0, 2)))).toEqual(['nginx']);
     expect(curvesOf(chart(results, { x: 'clients' }))).toEqual(['nginx, a', 'nginx, b', 'nginx, c']);
   });
@@ -47,24 +59,37 @@ describe('curves', () => {
   it('tell measured from simulated, and leave out what was not measured', () => {
     const results = [stored('load'), stored('measured')];
     const both = chart(results);
-    expect(new Set(both.readings.map(({ curve, sample }) => `${sample.point.source} ${curve.endsWith('(measured)')}`))).toEqual(new Set(['simulated false', 'measured true']));
+    expect(
+      new Set(both.readings.map(({ curve, sample }) => `${sample.point.source} ${curve.endsWith('(measured)')}`)),
+    ).toEqual(new Set(['simulated false', 'measured true']));
     expect(both.notes[0]).toContain('Simulated unless marked as measured');
     expect(chart(results, { y: 'cpu' }).warnings).toEqual(['left out 1 point with no cpu.']);
   });
 
   it('repeat a point that lacks the setting on the axis, and say so', async () => {
-    const result = await resultOf('series: { stock: { server: nginx }, lwc: { server: nginx-lwc, costs.lwcSwitch: [1 us, 2 us] } }', ({ costs }) => 1e6 / (costs?.lwcSwitch ?? 500));
+    const result = await resultOf(
+      'series: { stock: { server: nginx }, lwc: { server: nginx-lwc, costs.lwcSwitch: [1 us, 2 us] } }',
+      ({ costs }) => 1e6 / (costs?.lwcSwitch ?? 500),
+    );
     const { rows, notes } = chartTable(chart(result, { baseline: 'stock', errorBars: 'none' }));
-    expect(rows).toEqual([['1 µs', '1.00', '0.500'], ['2 µs', '1.00', '0.250']]);
+    expect(rows).toEqual([
+      ['1 µs', '1.00', '0.500'],
+      ['2 µs', '1.00', '0.250'],
+    ]);
     expect(notes).toContain('A point with no costs.lwcSwitch is repeated along the axis.');
   });
 });
 
 describe('ratios', () => {
-  it.each([{}, { facet: 'protocol' }, { facet: 'series' }, { x: 'series' }, { x: 'protocol' }])('are to the baseline point with the same settings: %j', (typed) => {
-    const { readings } = chart(sweep, { ...typed, baseline: 'NGINX' });
-    expect(readings.map(({ value }) => value)).toEqual(sweep.points.map(({ config }) => (config.server === 'nginx' ? 1 : 1 / SLOWDOWN[config.protocol])));
-  });
+  it.each([{}, { facet: 'protocol' }, { facet: 'series' }, { x: 'series' }, { x: 'protocol' }])(
+    'are to the baseline point with the same settings: %j',
+    (typed) => {
+      const { readings } = chart(sweep, { ...typed, baseline: 'NGINX' });
+      expect(readings.map(({ value }) => value)).toEqual(
+        sweep.points.map(({ config }) => (config.server === 'nginx' ? 1 : 1 / SLOWDOWN[config.protocol])),
+      );
+    },
+  );
 
   it("have Welch's interval", () => {
     const { low, high } = chart(sweep, { baseline: 'nginx' }).readings.at(-1);
@@ -106,16 +131,28 @@ describe('distributions', () => {
 it('tabulates the error bars that were asked for, and says what they are', () => {
   const where = ['clients=10', 'protocol=http'];
   expect(chartTable(chart(sweep, { where }))).toMatchObject({
-    rows: [['nginx', '1,000 ± 10'], ['nginx-lwc', '500.0 ± 5.0']],
+    rows: [
+      ['nginx', '1,000 ± 10'],
+      ['nginx-lwc', '500.0 ± 5.0'],
+    ],
     notes: ['Simulated; mean of 3 runs.', 'At clients=10, protocol=http.', 'Spread: ±1 standard deviation.'],
   });
-  expect(chartCsv(chart(sweep, { errorBars: 'ci95', facet: 'protocol' })).split('\n').slice(0, 2)).toEqual([
+  expect(
+    chartCsv(chart(sweep, { errorBars: 'ci95', facet: 'protocol' }))
+      .split('\n')
+      .slice(0, 2),
+  ).toEqual([
     'curve,panel,clients,metric,value,unit,low,high,errorBars,source',
     'nginx,protocol=http,10,throughput,1000,req/s,975,1025,ci95,simulated',
   ]);
 });
 
-it.each([['latencyMs.p99', 'p99'], ['throughput.mean', 'throughput'], ['latencyMs.mean', 'latency'], ['utilization.CPU', 'cpu']])('reads the metric %s as %s', (y, name) => {
+it.each([
+  ['latencyMs.p99', 'p99'],
+  ['throughput.mean', 'throughput'],
+  ['latencyMs.mean', 'latency'],
+  ['utilization.CPU', 'cpu'],
+])('reads the metric %s as %s', (y, name) => {
   expect(chart(sweep, { y }).metric.name).toBe(name);
 });
 

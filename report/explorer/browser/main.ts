@@ -84,10 +84,10 @@ async function watch(): Promise<void> {
   isWatching = true;
   try {
     while (isStale || sweeps.some(isActive)) {
- if (!isStale) await new Promise((resolve) => setTimeout(resolve, POLL_MS));
- isStale = false;
- await refresh();
-}
+      if (!isStale) await new Promise((resolve) => setTimeout(resolve, POLL_MS));
+      isStale = false;
+      await refresh();
+    }
   } finally {
     isWatching = false;
   }
