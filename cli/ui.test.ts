@@ -68,7 +68,7 @@ describe.skipIf(!browserPath)('in Chromium', () => {
   }
 
   it('runs a sweep, and downloads its figure and the experiment that makes it', async () => {
-    await page.getByLabel('Session length').fill('4, ∞');
+    await page.getByRole('textbox', { name: 'Session length' }).fill('4, ∞');
     await page.getByLabel('Concurrent clients').fill('8');
     await page.getByLabel('Runs').fill('1');
     await page.getByLabel('Cores').fill('4');
@@ -103,7 +103,7 @@ describe.skipIf(!browserPath)('in Chromium', () => {
   });
 
   it('draws points as they arrive, and keeps them when the sweep is cancelled', async () => {
-    await page.getByLabel('Session length').fill('4');
+    await page.getByRole('textbox', { name: 'Session length' }).fill('4');
     await page.getByLabel('Value').last().fill('200, 1e9');
     await page.getByRole('button', { name: 'Run' }).click();
     await statusIs('Running: 1 of 4 points');

@@ -34,8 +34,6 @@ export interface Style {
   readonly floor: number;
   /** Absent if the axis names the curves already. */
   readonly legend?: { readonly title: string | null; readonly room: number };
-  /** Whether to rule a line at 1. */
-  readonly ratios: boolean;
 }
 
 const from = (source: string): Encoding => ({ transform: [{ filter: { field: 'source', equal: source } }] });
@@ -48,7 +46,7 @@ function columnsFor(curves: readonly string[], room: number): number {
   return Math.ceil(curves.length / Math.ceil(curves.length / fitting));
 }
 
-export function layersOf(data: readonly Datum[], { bars, floor, legend, ratios }: Style): Encoding[] {
+export function layersOf(data: readonly Datum[], { bars, floor, legend }: Style): Encoding[] {
   const curves = [...new Set(data.map(({ curve }) => curve))];
   const has = (source: string): boolean => data.some((datum) => datum.source === source);
   const key = legend ? { title: legend.title, columns: columnsFor(curves, legend.room) } : null;
@@ -83,11 +81,6 @@ export function layersOf(data: readonly Datum[], { bars, floor, legend, ratios }
       ...ours,
       mark: { type: 'bar', opacity: 0.55, aria: false },
       encoding: { y2: { datum: floor }, color: colour },
-    },
-    ratios && {
-      transform: [{ aggregate: [{ op: 'count', as: 'points' }] }],
-      mark: { type: 'rule', color: '#888888', strokeWidth: 0.6, aria: false },
-      encoding: { x: null, xOffset: null, y: { datum: 1 } },
     },
     line('simulated', {}),
     line('measured', { strokeDash: [4, 2] }),

@@ -58,12 +58,15 @@ export function categoryAxis(
       labels.flatMap((label) => wordsOf(label)),
       LABEL_SIZE,
     ) <= step;
-  const room = upright ? step : step > 3 * LABEL_SIZE ? 90 : Infinity;
+  const linesAt = (room: number): number =>
+    most(labels.map((label) => wrapText(label, room, LABEL_SIZE).split('\n').length));
+  // The lines of a label that is on its side lie along the axis, so they must fit in its step.
+  const room = upright ? step : ([90, 135, 200].find((tried) => linesAt(tried) * (LABEL_SIZE + 2) <= step) ?? Infinity);
   const show = (label: string): string => wrapText(label, room, LABEL_SIZE);
   const labelAngle = upright ? 0 : step > 2 * LABEL_SIZE && widestOf(labels, LABEL_SIZE) < 50 ? -40 : -90;
   const axis = {
     labelAngle,
-    labelLimit: 200,
+    labelLimit: 0,
     labelOverlap: step < LABEL_SIZE,
     labelSeparation: 0,
     ...(labelAngle === -90 && { labelBaseline: 'middle' }),

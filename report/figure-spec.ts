@@ -26,6 +26,10 @@ const HEADING_SIZE = 9;
 /** About what the y axis takes, with its title. */
 const AXIS_ROOM = 40;
 
+const GRID = '#e0e0e0';
+/** A ratio of one gets a darker line. */
+const PARITY_GRID = { condition: { test: 'datum.value === 1', value: '#666666' }, value: GRID };
+
 export const FONT = 'DejaVu Sans, Verdana, sans-serif';
 
 const CONFIG = {
@@ -52,7 +56,7 @@ const CONFIG = {
     tickRound: false,
     domainWidth: 0.5,
     gridWidth: 0.5,
-    gridColor: '#e0e0e0',
+    gridColor: GRID,
     translate: 0,
     aria: false,
   },
@@ -197,13 +201,17 @@ export function figureSpec(chart: Chart, { width, columns, panelWidth, panelHeig
         ...x,
         ...(bars && { scale: { ...(x.scale as object), paddingInner: 0.3, paddingOuter: 0.15 } }),
       },
-      y: { field: 'y', ...y },
+      y: {
+        field: 'y',
+        ...y,
+        ...(chart.baseline !== undefined && { axis: { ...(y.axis as object), gridColor: PARITY_GRID } }),
+      },
       ...(bars &&
         !namedByAxis && {
           xOffset: { field: 'curve', type: 'nominal', scale: { domain: curves, paddingInner: 0.08 } },
         }),
     },
-    layer: layersOf(data, { bars, floor, legend, ratios: chart.baseline !== undefined }),
+    layer: layersOf(data, { bars, floor, legend }),
   };
   // A shared x axis would be drawn under the gaps of the last row too.
   const isRagged = panels.length % columns > 0;

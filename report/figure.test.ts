@@ -39,14 +39,15 @@ async function drawCleanly(chart, width = 240) {
 it("fits every built-in figure in one column, with its series, unit, error bars and the paper's points", async () => {
   for (const result of await paperLikeResults()) {
     const texts = textsOf(await drawCleanly(chartOf([{ result }], { width: 'one' })));
-    expect(texts).toEqual(expect.arrayContaining([...result.points.map((point) => point.series), 'measured (paper)']));
+    for (const { series } of result.points) expect(texts.join(' ')).toContain(series);
+    expect(texts).toContain('measured (paper)');
     expect(texts.join(' ')).toMatch(/\((req\/s|µs|s)\).*Simulated.*Error +bars: +±1 +standard +deviation/);
   }
 });
 
 it('would notice labels that collide', async () => {
   const chart = chartOf([{ result: await cannedResult('server: [apache-fork, apache-lwc]') }]);
-  expect(await collisionsIn(figureSpec(chart, { ...frameOf(chart), panelWidth: 40 }))).toEqual([
+  expect(await collisionsIn({ ...figureSpec(chart, frameOf(chart)), width: 40 })).toEqual([
     ['apache-lwc', 'apache-fork'],
   ]);
 });

@@ -108,7 +108,9 @@ describe('ratios', () => {
     const uneven = await resultOf('series: { a: { clients: [1, 2] }, b: { clients: [2, 3] } }');
     expect(chart(uneven, { baseline: 'a' }).warnings).toEqual(['left out 1 point where a is missing or zero.']);
     const unclear = await resultOf('clients: [1, 2, 3]\nseries: { a: { workers: [1, 2] }, b: { workers: 3 } }');
-    expect(() => chart(unclear, { baseline: 'a' })).toThrow('both "a, workers=1" and "a, workers=2" could be');
+    expect(() => chart(unclear, { x: 'clients', baseline: 'a' })).toThrow(
+      'both "a, workers=1" and "a, workers=2" could be',
+    );
   });
 });
 
