@@ -45,6 +45,12 @@ describe('the optimiser', () => {
     expect(spreads.map((spread) => spread < 0.05)).toEqual([true, true, false]);
   });
 
+  it('finds a bottleneck that no slope leads to', async () => {
+    const residual = async (_, [cost]) => Math.log(Math.max(cost, 30) / 60);
+    const { values } = await fitLeastSquares({ bounds: [[1, 100]], tolerances: [0.01], residual, sketch: residual }, 4);
+    expect(values[0]).toBeCloseTo(60, 0);
+  });
+
   it('stays within the bounds when the data asks for more', async () => {
     const { values } = await fitLeastSquares(problem([7, 400]), 5);
     expect(values[1]).toBeGreaterThan(90);

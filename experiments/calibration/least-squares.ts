@@ -29,6 +29,9 @@ export interface Fit {
 const STEPS_PER_ROUND = 3;
 /** Slopes are taken over this change in a logarithm, which is wide enough to stand clear of the noise. */
 const PROBE = 0.2;
+/** After this round, each parameter that moves nothing is tried at this position, near the top of its bounds. */
+const LEAP_ROUND = 2;
+const LEAP_TO = 1;
 const HAIR = 0.0005;
 /** A smaller change than this in a residual is always taken for noise. */
 const LEAST_NOISE = 0.006;
@@ -57,6 +60,13 @@ export async function fitLeastSquares(
 
   let positions = bounds.map(() => 0);
   let residuals = await residualsAt(logsAt(positions));
+  async function attempt(proposed: number[]): Promise<boolean> {
+    const found = await residualsAt(logsAt(proposed));
+    const better = badness(found, proposed) < badness(residuals, positions);
+    if (better) [positions, residuals] = [proposed, found];
+    return better;
+  }
+
   let slopes: number[][] = tolerances.map(() => []);
   for (let round = 1; round <= rounds; round++) {
     // Probing from each side in turn keeps a change of bottleneck on one side from going unseen.
@@ -68,12 +78,11 @@ export async function fitLeastSquares(
       }),
     );
     for (let step = 0, caution = 8 / round; step < STEPS_PER_ROUND; step++) {
-      const proposed = solveStandIn(problem, positions, residuals, slopes, caution);
-      const found = await residualsAt(logsAt(proposed));
-      const better = badness(found, proposed) < badness(residuals, positions);
-      if (better) [positions, residuals] = [proposed, found];
-      caution *= better ? 0.6 : 3;
+      caution *= (await attempt(solveStandIn(problem, positions, residuals, slopes, caution))) ? 0.6 : 3;
     }
+    // A cost that is nowhere the bottleneck has no slope, so only a leap can show that it ought to be one.
+    const dormant = round === LEAP_ROUND ? [...bounds.keys()].filter((p) => slopes.every((row) => row[p] === 0)) : [];
+    for (const p of dormant) await attempt(positions.with(p, LEAP_TO));
     onRound?.(round, residuals);
   }
   return { values: logsAt(positions).map(Math.exp), residuals, slopes, spreads: spreadsOf(problem, slopes) };

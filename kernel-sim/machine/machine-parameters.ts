@@ -11,6 +11,7 @@ const scheduling = {
   syscall: assumed(200, 'ns', 'entering and leaving the kernel', 'about 500 cycles'),
   wakeup: assumed(1 * US, 'ns', 'making a sleeping thread runnable, paid by the waker', TYPICAL),
   contextSwitch: fitted([0.5 * US, 6 * US], 'ns', 'putting another thread on a core'),
+  idleExit: sourced(3 * US, 'ns', 'waking a core that has halted', "C1 exit latency of Westmere, in Linux's intel_idle"),
   addressSpaceSwitch: paper(130, 'ns', 'extra cost of a switch between processes', 'switch table: 4.25 less 4.12 µs'),
   userContext: paper(855, 'ns', 'one getcontext or setcontext call, all told', 'switch table: half of 1.71 µs'),
   semaphore: assumed(300, 'ns', 'one wait or post on a semaphore', TYPICAL),
@@ -45,7 +46,7 @@ const caches = {
   memoryParallelism: assumed(10, 'count', 'misses that overlap in a bulk copy', 'line fill buffers', [1, Infinity]),
   connectionFootprint: fitted([1 * KIB, 8 * KIB], 'B', 'cache that the state of one open connection fills'),
   connectionMisses: fitted([15, 200], 'count', 'dependent misses to receive a segment on an uncached connection'),
-  contextMisses: fitted([30, 1500], 'count', 'dependent misses to enter an uncached address space'),
+  contextMisses: fitted([72, 1500], 'count', 'dependent misses to enter an uncached address space'),
 };
 
 const contexts = {

@@ -5,7 +5,7 @@ import { costsOf, PAPER_PROFILE } from './profile.js';
 import { Strand } from './scheduler.js';
 import { TlbTags } from './tlb.js';
 
-const FREE = { contextSwitch: 0, addressSpaceSwitch: 0, tlbRefill: 0 };
+const FREE = { contextSwitch: 0, idleExit: 0, addressSpaceSwitch: 0, tlbRefill: 0 };
 const machineWith = (cores, costs = {}) =>
   new Machine({ ...PAPER_HARDWARE, cores }, costsOf(PAPER_PROFILE, { ...FREE, ...costs }), 1);
 

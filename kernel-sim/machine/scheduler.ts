@@ -115,8 +115,9 @@ export class Scheduler {
   /** Wakes a sleeping strand. */
   ready(strand: Strand): void {
     strand.asleep = false;
-    if (this.idle.length > 0) this.dispatch(strand, this.takeIdleCore(strand));
-    else this.runQueue.push(strand);
+    if (this.idle.length === 0) return this.runQueue.push(strand);
+    this.bill(strand, 'switches', this.costs.idleExit);
+    this.dispatch(strand, this.takeIdleCore(strand));
   }
 
   /** Wakes a sleeping strand ahead of all others. */
