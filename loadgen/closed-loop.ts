@@ -121,9 +121,12 @@ export class ClosedLoop implements Driver {
     return this.generators.reduce((sum, { core }) => sum + core.busyTime / this.generators.length, 0);
   }
 
-  /** Runs sessions of one request, so that each of `workers` has served one and has touched its memory. */
+  /**
+   * Runs sessions of one request, so that each of `workers` has served one and has touched its memory. They go one at a
+   * time, or a worker that had just finished could take the next ahead of one that was woken for it.
+   */
   primeWorkers(workers: number): void {
-    this.openAll(Array.from({ length: workers }, () => new Client(this, () => 1, 1)));
+    for (let primed = 0; primed < workers; primed++) this.runSession(1);
   }
 
   /** Runs one session from its start to its end, with no pauses. */
