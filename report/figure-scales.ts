@@ -1,7 +1,7 @@
 /** Picks the scales and the ticks of a figure from its data. Sizes are in points. */
 import { InputError } from '../experiments/input/input-error.js';
 import { formatQuantity, type BaseUnit } from '../experiments/input/units.js';
-import { textWidth, widestOf, wordsOf, wrapText } from './figure-text.js';
+import { textWidth, widestOf, wordsOf, wrapName, wrapText } from './figure-text.js';
 import type { Scale } from './plot/choices.js';
 
 export const LABEL_SIZE = 7;
@@ -62,7 +62,7 @@ export function categoryAxis(
     most(labels.map((label) => wrapText(label, room, LABEL_SIZE).split('\n').length));
   // The lines of a label that is on its side lie along the axis, so they must fit in its step.
   const room = upright ? step : ([90, 135, 200].find((tried) => linesAt(tried) * (LABEL_SIZE + 2) <= step) ?? Infinity);
-  const show = (label: string): string => wrapText(label, room, LABEL_SIZE);
+  const show = (label: string): string => wrapName(label, room, LABEL_SIZE);
   const labelAngle = upright ? 0 : step > 2 * LABEL_SIZE && widestOf(labels, LABEL_SIZE) < 50 ? -40 : -90;
   const axis = {
     labelAngle,

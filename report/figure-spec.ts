@@ -12,7 +12,7 @@ import {
   TITLE_SIZE,
 } from './figure-scales.js';
 import type { Encoding, Span, Tick } from './figure-scales.js';
-import { wrapText } from './figure-text.js';
+import { wrapName, wrapText } from './figure-text.js';
 import { describeReading } from './plot/chart-tables.js';
 import { withUnit, type Chart } from './plot/chart.js';
 import { spreadOf } from './plot/notes.js';
@@ -145,7 +145,7 @@ function titleOf(chart: Chart, room: number): Encoding {
   const sentences = [
     source,
     chart.readings.some(({ paper }) => paper) && 'Hollow markers: measured in the paper.',
-    spread && `Error bars: ${spread}.`,
+    spread && `${chart.readings.some(({ low }) => low !== undefined) ? 'Error' : 'Their error'} bars: ${spread}.`,
     ...others,
   ];
   const notes = wrapText(sentences.filter(Boolean).join(' '), room, LABEL_SIZE).split('\n');
@@ -160,12 +160,12 @@ export function figureSpec(chart: Chart, { width, columns, panelWidth, panelHeig
   const { x, xOf } = placeAlongX(chart, { length, scale: chart.choices.xScale });
   const { encoding: y, floor } = yAxisOf(chart, panelHeight);
   const legendRoom = width - AXIS_ROOM - 2 * PANEL_GAP;
-  const showPanel = (panel: string): string => wrapText(panel, length, TITLE_SIZE);
+  const showPanel = (panel: string): string => wrapName(panel, length, TITLE_SIZE);
   const panels = panelsOf(chart).filter(Boolean).map(showPanel);
 
   const data = readings.flatMap((reading, index): Datum[] => {
     const place = {
-      curve: wrapText(reading.curve, legendRoom - LEGEND_ENTRY, LABEL_SIZE),
+      curve: wrapName(reading.curve, legendRoom - LEGEND_ENTRY, LABEL_SIZE),
       ...(reading.panel && { panel: showPanel(reading.panel) }),
       x: xOf(reading),
       order: Math.min(reading.position ?? index, Number.MAX_SAFE_INTEGER),

@@ -37,6 +37,10 @@ export function wrapText(text: string, room: number, size: number, bold = false)
   return lines.join('\n');
 }
 
+/** Vega groups rows in plain objects, where a name such as `constructor` is taken. It trims the space again. */
+export const wrapName = (name: string, room: number, size: number): string =>
+  wrapText(name, room, size) + (name in Object.prototype ? ' ' : '');
+
 /** The characters that a PNG or a PDF would show as empty boxes. */
 export const missingGlyphs = (text: string): string[] =>
   [...new Set(text)].filter(
