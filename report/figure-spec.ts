@@ -22,6 +22,7 @@ import type { Reading } from './plot/readings.js';
 const WIDTHS = { one: 240, two: 504 };
 const MARGIN = 2;
 const PANEL_GAP = 12;
+const MAX_BAR_WIDTH = 56;
 const HEADING_SIZE = 9;
 /** About what the y axis takes, with its title. */
 const AXIS_ROOM = 40;
@@ -192,6 +193,8 @@ export function figureSpec(chart: Chart, { width, columns, panelWidth, panelHeig
     namedByAxis || readings.every(({ curve }) => curve === UNNAMED)
       ? undefined
       : { title: chart.legend ?? null, room: legendRoom };
+  const barsInRow = new Set(readings.map(({ label }) => label)).size * (namedByAxis ? 1 : curves.length);
+  const gap = Math.max(0.3, 1 - (barsInRow * MAX_BAR_WIDTH) / length);
   const panel = {
     width: panelWidth,
     height: panelHeight,
@@ -199,7 +202,7 @@ export function figureSpec(chart: Chart, { width, columns, panelWidth, panelHeig
       x: {
         field: 'x',
         ...x,
-        ...(bars && { scale: { ...(x.scale as object), paddingInner: 0.3, paddingOuter: 0.15 } }),
+        ...(bars && { scale: { ...(x.scale as object), paddingInner: gap, paddingOuter: gap / 2 } }),
       },
       y: {
         field: 'y',
