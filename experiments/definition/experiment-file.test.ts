@@ -84,6 +84,8 @@ describe('an experiment file', () => {
     ['thresholds: cpu < 90', '"90" needs its sign'],
     ['thresholds: { p99: 5 ms }', 'thresholds is a list of lines'],
     ['treshholds: [errors = 0]', 'Did you mean "thresholds"?'],
+    ['// mine\n{ "clients": 1 }', 'A comment starts with #'],
+    ['```yaml\nclients: 1\n```', 'Remove the lines of backticks'],
     ['clients: [1, 1]', 'same value twice'],
     ['clients: []', 'clients lacks a value'],
     ['clients:', 'clients lacks a value'],
@@ -126,6 +128,11 @@ describe('an experiment file', () => {
     ]);
   });
 
+  it.each(['', 'null'])('takes a name or a title of %j for none', (nothing) => {
+    const experiment = parseExperiment(`name: ${nothing}\ntitle: ${nothing}`, 'sweep.yaml');
+    expect(experiment).toMatchObject({ name: 'sweep', title: undefined });
+  });
+
   it('takes a rate with its unit', () => {
     const rates = pointsOf('rate: [1k req/s, 2000/s, 3k rps]').map(({ config }) => config.rate);
     expect(rates).toEqual([1000, 2000, 3000]);
@@ -145,7 +152,10 @@ describe('an experiment file', () => {
     expect(() => pointsOf(`clients: ${axis}\nworkers: ${axis}\nseed: ${axis}`)).toThrow('1000000000 points');
     expect(() => pointsOfFile('#'.repeat(MAX_FILE_BYTES + 1))).toThrow('larger than the limit');
     expect(() => pointsOf(`runs: 1\nclients: ${'['.repeat(50_000)}`)).toThrow('yaml:2: this is nested more than 32');
-    expect(() => pointsOf(`runs: &a 1\nclients: [${'*a, '.repeat(101)}]`)).toThrow('more than 100 times');
+    expect(() => pointsOf(`runs: &a 1\nclients: [${'*a, '.repeat(101)}]`)).toThrow('yaml:2: the limit is 100 aliases');
+    const bomb = Array.from({ length: 30 }, (_, at) => `a${at + 1}: &a${at + 1} [*a${at}, *a${at}]`).join('\n');
+    expect(() => pointsOf(`a0: &a0 1\n${bomb}`)).toThrow('aliases expand to more than');
+    expect(() => pointsOf(`series: {${Array.from({ length: 1001 }, (_, at) => `s${at}: {}`)}}`)).toThrow('1000 series');
   });
 
   it('is refused in an encoding that would be misread', () => {

@@ -10,7 +10,7 @@ import {
   Parser,
   visit,
   type Document,
-  type Node,
+  type Node, type Pair, type Scalar, type YAMLError, type YAMLMap,
 } from 'yaml';
 import { InputError, reasonOf } from './input-error.js';
 
@@ -96,17 +96,32 @@ function checkCollections(document: Document, source: string, lineAt: (offset: n
   });
 }
 
-/** Stops at the first line that is too deep, before the parser would spend time or stack on the rest. */
-function checkNesting(source: string, file: string): void {
+/** Stops at the first line that is past a limit, before the parser would spend time or stack on the rest. */
+function checkLimits(source: string, file: string): void {
   const parser = new Parser();
+  let aliases = 0;
+  const refuse = (problem: string): never => {
+    throw new InputError(`${file}:${source.slice(0, parser.offset).split('\n').length}: ${problem}`);
+  };
   for (const lexeme of new Lexer().lex(source)) {
     Array.from(parser.next(lexeme));
-    if (parser.stack.length <= MAX_NESTING + 2) continue;
-    const line = source.slice(0, parser.offset).split('\n').length;
-    throw new InputError(
-      `${file}:${line}: this is nested more than ${MAX_NESTING} deep. Look for an unclosed bracket.`,
-    );
+    if (parser.stack.length > MAX_NESTING + 2) refuse(`this is nested more than ${MAX_NESTING} deep. Look for an unclosed bracket.`);
+    if (lexeme.startsWith('*') && ++aliases > MAX_ALIASES) refuse(`the limit is ${MAX_ALIASES} aliases. Write some out.`);
   }
+}
+
+function causeOf({ code, message }: YAMLError, excerpt: string): string {
+  if (code === 'MULTIPLE_DOCS') return 'A second document starts here';
+  if (excerpt.startsWith('```')) return 'Remove the lines of backticks';
+  return /^\/[/*]/.test(excerpt) ? 'A comment starts with #' : message;
+}
+
+const indexes = new WeakMap<YAMLMap, Map<unknown, Pair>>();
+
+/** Every key is looked up, so a search of the mapping for each would take time that grows with its square. */
+function pairAt(map: YAMLMap, key: PropertyKey): Pair | undefined {
+  if (!indexes.has(map)) indexes.set(map, new Map(map.items.map((pair) => [(pair.key as Scalar).value, pair])));
+  return indexes.get(map)!.get(key);
 }
 
 function offsetOf(document: Document, path: readonly PropertyKey[]): number {
@@ -115,7 +130,7 @@ function offsetOf(document: Document, path: readonly PropertyKey[]): number {
   for (const step of path) {
     const item = isSeq(node) && typeof step === 'number' ? (node.items[step] as Node | undefined) : undefined;
     if (item?.range) return item.range[0];
-    const pair = isMap(node) ? node.items.find(({ key }) => isScalar(key) && key.value === step) : undefined;
+    const pair = isMap(node) ? pairAt(node, step) : undefined;
     if (!pair) break;
     offset = (pair.key as Node).range![0];
     node = pair.value;
@@ -130,15 +145,14 @@ export function parseLocated(text: string, file: string): LocatedDocument {
   try {
     // Text pasted from a web page or a PDF often has no-break spaces, which YAML does not take for spaces.
     const source = text.replace(/\r\n?/g, '\n').replaceAll('\u00a0', ' ');
-    checkNesting(source, file);
+    checkLimits(source, file);
     const document = parseDocument(source, options);
     const problem = document.errors[0] ?? document.warnings[0];
     if (problem) {
-      const cause = problem.code === 'MULTIPLE_DOCS' ? 'A second document starts here' : problem.message;
       const [offset] = problem.pos;
-      const excerpt = source.slice(offset, offset + 30).split('\n')[0];
+      const excerpt = source.slice(offset, offset + 30).split('\n')[0]!;
       const place = excerpt ? ` at ${JSON.stringify(excerpt)}` : '';
-      throw new InputError(`${lineAt(offset)}: cannot read this as YAML or JSON${place}. ${cause}.`);
+      throw new InputError(`${lineAt(offset)}: cannot read this as YAML or JSON${place}. ${causeOf(problem, excerpt)}.`);
     }
     checkCollections(document, source, lineAt);
     return { data: document.toJS({ maxAliasCount: MAX_ALIASES }), locate: (path) => lineAt(offsetOf(document, path)) };
@@ -148,7 +162,7 @@ export function parseLocated(text: string, file: string): LocatedDocument {
     const { message } = error as Error;
     const isExcess = message.includes('Excessive alias count');
     throw new InputError(
-      `${file}: ${isExcess ? `an anchor is used more than ${MAX_ALIASES} times, the limit.` : message}`,
+      `${file}: ${isExcess ? `its aliases expand to more than the limit of ${MAX_ALIASES}. Write some out.` : message}`,
     );
   }
 }
