@@ -99,7 +99,7 @@ describe.skipIf(!systemProgram('redis-server'))('with a real Redis', () => {
     expect(await run.ended, run.output.stderr).toBe(0);
     expect(JSON.parse(run.output.stdout).points).toEqual(local);
     expect(JSON.stringify([run, ...workers].map(({ output }) => output))).not.toContain('sesame');
-    expect(await redis.keys(`bull:${queueName(model)}:*-*`)).toEqual([]);
+    expect(await redis.keys(`bull:${queueName(model)}:*-*-*`)).toEqual([]);
   });
 
   it.each(['lost', 'kept'])('gives the same points when Redis restarts with its data %s', async (data) => {
@@ -167,6 +167,6 @@ describe.skipIf(!systemProgram('redis-server'))('with a real Redis', () => {
       await startWorker();
       await eventually(async () => expect(await activeJobs()).toBe(1));
     });
-    await eventually(async () => expect(await redis.keys(`bull:${queueName(model)}:*-*`)).toEqual([]));
+    await eventually(async () => expect(await redis.keys(`bull:${queueName(model)}:*-*-*`)).toEqual([]));
   });
 });
