@@ -94,7 +94,13 @@ function expectRefusal(wrapper, command, code, message) {
 // A limit on the size of files makes writes fail part-way, as a full disk does, and needs no privilege.
 it.each([
   ['from the start', 0, '', 2, /cannot write to the folder "full": file too large/],
-  ['for a run', 1, ' --set clients=32 --set requests=2000', 1, /cannot write full.\.lwclab.runs.*: file too large/],
+  [
+    'for a run',
+    1,
+    ' --set server=nginx --set clients=32 --set requests=2000 --set warmup=0',
+    1,
+    /cannot write full.\.lwclab.runs.*: file too large/,
+  ],
   ['for the figure', 16, '', 1, /cannot write full.figure\.\w+: file too large/],
 ])('damages nothing when there is no room %s', (_, blocks, more, code, message) => {
   copyOfCalm('full');
@@ -123,8 +129,11 @@ it.skipIf(isRoot && !systemProgram('setpriv'))('refuses a read-only folder befor
 it('writes the points that worked when another fails, and sets aside a file that it did not write', async () => {
   mkdirSync(join(folder, 'partial'));
   writeFileSync(join(folder, 'partial/points.csv'), 'mine');
-  const { status, stderr } = await lwclab(`run ${SMALL} --set machine.rtt=1s,0 --set duration=5ms --out partial`);
+  const { status, stderr } = await lwclab(
+    `run ${SMALL} --set machine.rtt=1s,0 --set duration=5ms --threshold p99<1s --out partial`,
+  );
   expect(status).toBe(1);
+  expect(stderr).toContain('no threshold was checked');
   expect(stderr).toContain('machine.rtt=1 s): no request completed');
   expect(resultIn('partial')).toMatchObject({
     points: [{ config: { machine: { rtt: 0 } } }],

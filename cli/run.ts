@@ -22,12 +22,16 @@ async function run(target: string | undefined, flags: RunFlags): Promise<void> {
   const folder = flags.out ?? join('results', folderFor(experiment.name));
   prepareFolder(folder);
 
-  const result = withOutcomes((await carryOut(planned))[0]!, checks);
+  const outcome = (await carryOut(planned))[0]!;
+  // A check knows its point by its place in the whole sweep.
+  const checkable = outcome.failures ? [] : checks;
+  if (checkable.length < checks.length) console.error('warning: no threshold was checked, since a point failed.');
+  const result = withOutcomes(outcome, checkable);
   await writeResult(folder, result);
   const where = `Wrote result.json, points.csv, figure.svg and figure.png to ${folder}`;
   if (flags.json) console.error(where);
   process.stdout.write(flags.json ? toJson(result) : `${resultText(result)}\n\n${where}\n`);
-  enforce(checks, result);
+  enforce(checkable, result);
 }
 
 export function declare(command: Command): void {

@@ -40,7 +40,7 @@ it('gives up on a Redis that is not there, or that never answers', async () => {
 });
 
 it.each([
-  ['run --queue redis://:open/sesame@127.0.0.1:1', '--queue needs an address'],
+  ['worker --queue redis://:open/sesame@127.0.0.1:1', '--queue needs an address'],
   ['run --qeue=redis://:sesame@127.0.0.1:1', 'unknown option'],
 ])('refuses "%s" without repeating the password', (command, message) => expectError(command, 2, message));
 

@@ -16,7 +16,7 @@ export function installIfMissing() {
   if (Object.entries(packages).every(isInstalled)) return true;
   console.error('Installing dependencies…');
   // The compiler is a dev dependency, which NODE_ENV=production would leave out. An npm that runs `prepare` passes its
-  // own settings down, `--global` among them, and this one must not run `prepare` again.
+  // own settings down, `--global` among them. Scripts are off, or `prepare` would call this again.
   const command = 'npm ci --include=dev --global=false --ignore-scripts --no-audit --no-fund';
   const npm = spawnSync(command, { cwd: ROOT, shell: true, stdio: [0, 2, 2] });
   return npm.status === 0;
