@@ -14,10 +14,12 @@ const TOP_LEVEL_KEYS = [...HEADINGS, 'thresholds', ...GROUPS, ...SETTING_KEYS];
 
 const mapping = (error: string): z.ZodType<Record<string, unknown>> => z.record(z.string(), z.unknown(), { error });
 const FILE = mapping('an experiment is a mapping of settings, such as "server: nginx", with a space after the colon.');
-const SERIES = mapping('series maps names to settings, such as "stock: { server: nginx }".').refine(
-  (series) => Object.keys(series).length > 0,
-  'series is empty. Name at least one, or leave it out.',
-).refine((series) => Object.keys(series).length <= MAX_SERIES, `the limit is ${MAX_SERIES} series. Use a list as an axis.`);
+const SERIES = mapping('series maps names to settings, such as "stock: { server: nginx }".')
+  .refine((series) => Object.keys(series).length > 0, 'series is empty. Name at least one, or leave it out.')
+  .refine(
+    (series) => Object.keys(series).length <= MAX_SERIES,
+    `the limit is ${MAX_SERIES} series. Use a list as an axis.`,
+  );
 const SETTINGS = mapping('expected a mapping of settings here, such as "{ key: value }".');
 const VALUES = z.union([z.string(), z.array(z.string())], { error: 'expected a value, or a flat list of values.' });
 const THRESHOLDS = z.union(VALUES.options, { error: 'thresholds is a list of lines, such as "- p99 < 5 ms".' });

@@ -94,6 +94,17 @@ export function parseDistribution(text: string, range: Range): Distribution {
   return { ...readShape(text, range), min: range.min, max: range.max };
 }
 
+const writeShape = (shape: Shape, unit: BaseUnit): string => `${shape.kind}(${itemsOf(shape, unit).join(', ')})`;
+
+/** Checks a distribution that came from elsewhere, as if it had been typed. */
+export function checkDistribution(data: unknown, range: Range): Distribution {
+  try {
+    return parseDistribution(writeShape(data as Shape, range.unit), range);
+  } catch (error) {
+    throw error instanceof InputError ? error : new InputError('it holds something that is not a distribution.');
+  }
+}
+
 /** A whole number in `range`, or a distribution of them. */
 export function wholeOrDistribution(range: Range): ValueType {
   const type = whole(range.unit, range.min, range.max);
@@ -103,8 +114,7 @@ export function wholeOrDistribution(range: Range): ValueType {
     pattern: `^(${DISTRIBUTIONS.join('|')})\\(.*\\)$`,
     parse(text, key) {
       if (!isDistribution(text)) return type.parse(text, key);
-      const shape = at(key, () => readShape(text, range));
-      return `${shape.kind}(${itemsOf(shape, range.unit).join(', ')})`;
+      return at(key, () => writeShape(readShape(text, range), range.unit));
     },
   };
 }

@@ -10,7 +10,11 @@ import {
   Parser,
   visit,
   type Document,
-  type Node, type Pair, type Scalar, type YAMLError, type YAMLMap,
+  type Node,
+  type Pair,
+  type Scalar,
+  type YAMLError,
+  type YAMLMap,
 } from 'yaml';
 import { InputError, reasonOf } from './input-error.js';
 
@@ -105,8 +109,10 @@ function checkLimits(source: string, file: string): void {
   };
   for (const lexeme of new Lexer().lex(source)) {
     Array.from(parser.next(lexeme));
-    if (parser.stack.length > MAX_NESTING + 2) refuse(`this is nested more than ${MAX_NESTING} deep. Look for an unclosed bracket.`);
-    if (lexeme.startsWith('*') && ++aliases > MAX_ALIASES) refuse(`the limit is ${MAX_ALIASES} aliases. Write some out.`);
+    if (parser.stack.length > MAX_NESTING + 2)
+      refuse(`this is nested more than ${MAX_NESTING} deep. Look for an unclosed bracket.`);
+    if (lexeme.startsWith('*') && ++aliases > MAX_ALIASES)
+      refuse(`the limit is ${MAX_ALIASES} aliases. Write some out.`);
   }
 }
 
@@ -152,7 +158,9 @@ export function parseLocated(text: string, file: string): LocatedDocument {
       const [offset] = problem.pos;
       const excerpt = source.slice(offset, offset + 30).split('\n')[0]!;
       const place = excerpt ? ` at ${JSON.stringify(excerpt)}` : '';
-      throw new InputError(`${lineAt(offset)}: cannot read this as YAML or JSON${place}. ${causeOf(problem, excerpt)}.`);
+      throw new InputError(
+        `${lineAt(offset)}: cannot read this as YAML or JSON${place}. ${causeOf(problem, excerpt)}.`,
+      );
     }
     checkCollections(document, source, lineAt);
     return { data: document.toJS({ maxAliasCount: MAX_ALIASES }), locate: (path) => lineAt(offsetOf(document, path)) };

@@ -14,6 +14,12 @@ it("brings every one of the paper's points, and a changed cost, to a worker unch
   }
 });
 
+it('brings distributions unchanged', () => {
+  const text = 'sessionLength: mix(12.5% 1, 87.5% 9)\ndocument: lognormal(1.5 KiB, 1)\ndocuments: 9';
+  const [drawn] = jobsOf(parseExperiment(text, 'test.yaml'));
+  expect(readOrder(sent(drawn), 'one')).toEqual(drawn);
+});
+
 it('refuses a job of another model version', () => {
   expect(() => readOrder(sent(job), 'two')).toThrow('another model version');
 });
@@ -22,6 +28,8 @@ it.each([
   [{ server: './mine.ts' }, 'only the built-in servers'],
   [{ server: 'constructor' }, 'only the built-in servers'],
   [{ module: './mine.ts' }, '"module" is not a setting'],
+  [{ sessionLengths: { kind: 'geometric', mean: -1 } }, 'mean must be from 1'],
+  [{ documentSizes: null }, 'not a distribution'],
   [{ clients: 1e9 }, 'clients must be from 1'],
   [{ machine: { cores: { many: true } } }, 'not a run of lwclab'],
 ])('refuses the settings %j', (change, message) => {

@@ -3,7 +3,8 @@ import { z } from 'zod';
 import { costsOf, PAPER_PROFILE, PARAMETER_NAMES } from '../../kernel-sim/machine/profile.js';
 import { SERVERS } from '../../servers/options.js';
 import { flatten } from '../definition/config.js';
-import { SETTINGS } from '../definition/settings.js';
+import { DOCUMENT_SIZES, SESSION_LENGTHS, SETTINGS } from '../definition/settings.js';
+import { checkDistribution } from '../input/distributions.js';
 import { InputError } from '../input/input-error.js';
 import { writeValue } from '../input/value-types.js';
 import { fromExactJson, toExactJson } from '../store/exact-json.js';
@@ -47,7 +48,9 @@ export function writeOrder(model: string, submitter: string, { workload, costs, 
 const VALUE = z.union([z.string(), z.number(), z.boolean(), z.literal(Infinity)]);
 const ORDER = z.object({ model: z.string(), submitter: z.string(), job: z.string().transform(fromExactJson) });
 const JOB = z.object({
-  workload: z.record(z.string(), z.union([VALUE, z.record(z.string(), VALUE)])),
+  workload: z
+    .object({ sessionLengths: z.unknown().optional(), documentSizes: z.unknown().optional() })
+    .catchall(z.union([VALUE, z.record(z.string(), VALUE)])),
   costs: z.partialRecord(z.enum(PARAMETER_NAMES), z.number().nonnegative()),
   seed: z.int().nonnegative(),
 });
@@ -65,9 +68,14 @@ export function readOrder(data: unknown, model: string): Job {
   const order = parse(ORDER, data);
   if (order.model !== model) throw new InputError(`it is for another model version than this worker's, ${model}.`);
   const job = parse(JOB, order.job);
-  const workload = job.workload as unknown as Workload;
+  const { sessionLengths, documentSizes, ...settings } = job.workload;
+  const workload = {
+    ...settings,
+    ...(sessionLengths !== undefined && { sessionLengths: checkDistribution(sessionLengths, SESSION_LENGTHS) }),
+    ...(documentSizes !== undefined && { documentSizes: checkDistribution(documentSizes, DOCUMENT_SIZES) }),
+  } as unknown as Workload;
   if (!isBuiltIn(workload)) throw new InputError('a worker runs only the built-in servers.');
-  for (const [key, value] of Object.entries(flatten(job.workload))) {
+  for (const [key, value] of Object.entries(flatten(settings))) {
     if (!Object.hasOwn(SETTINGS, key)) throw new InputError(`${JSON.stringify(key.slice(0, 80))} is not a setting.`);
     const { type } = SETTINGS[key]!;
     // A call that transfers nothing has a size that cannot be typed.
