@@ -48,7 +48,6 @@ export class Caller {
 
   /** Bills work of which `share` is done under the global VM lock. */
   chargeVm(cost: Nanoseconds, share: number): void {
-    this.thread.hold(this.kernel.machine.vmLock, cost * share);
-    this.thread.debt += cost * (1 - share);
+    this.thread.hold(this.kernel.machine.vmLock, cost * share, cost * (1 - share));
   }
 }

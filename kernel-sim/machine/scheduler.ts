@@ -59,12 +59,16 @@ export abstract class Strand implements Actor {
   /**
    * Works for `duration` under a lock, and spins until it is free, as FreeBSD's mutexes do while their owner runs.
    * Nobody can see in which order a debt's parts are paid, so the locked parts are taken to come first.
+   *
+   * With `between`, the lock is taken many times, briefly, with that much other work in between. Other threads fit
+   * into those gaps, so the strand spins only for as long as the lock's queue outlasts its own work.
    */
-  hold(lock: SerialResource, duration: Nanoseconds): void {
+  hold(lock: SerialResource, duration: Nanoseconds, between: Nanoseconds = 0): void {
+    const work = duration + between;
     const from = Math.max(this.scheduler.simulation.now, this.lockedUntil);
-    this.lockedUntil = Math.max(lock.reserve(duration), from + duration);
+    this.lockedUntil = Math.max(lock.reserve(duration), from + work);
     this.debt += this.lockedUntil - from;
-    this.scheduler.meter?.book(this, 'locks', this.lockedUntil - from - duration);
+    this.scheduler.meter?.book(this, 'locks', this.lockedUntil - from - work);
   }
 
   wake(): void {

@@ -1,5 +1,5 @@
 /** Writing files, sockets and pipes. A blocking write sends everything; a non-blocking one sends what fits. */
-import type { Nanoseconds } from '../../engine/simulation.js';
+import { MICROSECOND, type Nanoseconds } from '../../engine/simulation.js';
 import { type Outcome, type Program, SETTLE } from '../call.js';
 import type { Caller } from '../caller.js';
 import { type Errno, failed } from '../errno.js';
@@ -15,6 +15,8 @@ import { regularFile } from './descriptors.js';
 import { awaitDisk } from './memory.js';
 
 const MAX_FILE_BYTES = 2 ** 30;
+/** Bytes cannot be read before they are copied in, but a shorter copy than this is not worth an event. */
+const NOTICEABLE_COPY = MICROSECOND;
 
 /** A range of a program's memory. */
 export interface Span {
@@ -142,6 +144,8 @@ function* writeStream(
   let sent = 0;
   /** The bytes up to here are in memory, however small the buffer cache. */
   let fetched = 0;
+  /** The copying of the bytes up to here has been charged. */
+  let copied = 0;
   yield SETTLE;
   while (sent < source.length) {
     if (caller.files.get(fd) !== stream) return 'EBADF';
@@ -160,11 +164,19 @@ function* writeStream(
         continue;
       }
     }
-    const bytes = source.copy(sent, Math.min(room, fetched - sent));
+    if (copied <= sent) {
+      copied = Math.min(sent + room, fetched);
+      const cost = (copied - sent) * byteCost;
+      caller.charge(cost);
+      if (cost >= NOTICEABLE_COPY) {
+        yield SETTLE;
+        continue;
+      }
+    }
+    const bytes = source.copy(sent, Math.min(room, copied - sent));
     if (failed(bytes)) return bytes;
     const refusal = sent === 0 ? beforeFirstByte?.() : undefined;
     if (refusal) return refusal;
-    caller.charge(bytes.length * byteCost);
     stream.send(bytes);
     sent += bytes.length;
     if (sent < source.length) yield SETTLE;
