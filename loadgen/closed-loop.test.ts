@@ -55,10 +55,13 @@ it('fills a slow link with documents of drawn sizes, and takes each for correct'
   expect(mixed.throughput / runWith({ ...slow, document: 500 }).throughput).toBeCloseTo(1, 1);
 });
 
-it.each(['apache-prefork', 'apache-threads'])('leaves no worker of %s with its first faults still to take', (server) => {
-  const { kernel, load, config } = testbedWith({ server, sessionLength: 1 });
-  load.primeWorkers(config.workers);
-  const { faults } = kernel.physical;
-  load.start();
-  expect(kernel.physical.faults).toBe(faults);
-});
+it.each(['apache-prefork', 'apache-threads'])(
+  'leaves no worker of %s with its first faults still to take',
+  (server) => {
+    const { kernel, load, config } = testbedWith({ server, sessionLength: 1 });
+    load.primeWorkers(config.workers);
+    const { faults } = kernel.physical;
+    load.start();
+    expect(kernel.physical.faults).toBe(faults);
+  },
+);

@@ -11,7 +11,12 @@ const scheduling = {
   syscall: assumed(200, 'ns', 'entering and leaving the kernel', 'about 500 cycles'),
   wakeup: fitted([0.1 * US, 3 * US], 'ns', 'making a sleeping thread runnable, paid by the waker'),
   contextSwitch: fitted([0.5 * US, 6 * US], 'ns', 'putting another thread on a core'),
-  idleExit: sourced(3 * US, 'ns', 'waking a core that has halted', "C1 exit latency of Westmere, in Linux's intel_idle"),
+  idleExit: sourced(
+    3 * US,
+    'ns',
+    'waking a core that has halted',
+    "C1 exit latency of Westmere, in Linux's intel_idle",
+  ),
   addressSpaceSwitch: paper(130, 'ns', 'extra cost of a switch between processes', 'switch table: 4.25 less 4.12 µs'),
   userContext: paper(855, 'ns', 'one getcontext or setcontext call, all told', 'switch table: half of 1.71 µs'),
   semaphore: assumed(300, 'ns', 'one wait or post on a semaphore', TYPICAL),

@@ -1,9 +1,7 @@
 /**
- * Cores and their run queue. A strand takes the core that it last ran on if that is idle, else any idle core, else it
- * queues. The interrupt thread never queues: it takes a core from whoever has it.
- *
- * One queue stands for FreeBSD's per-core queues and the work stealing that keeps them level. Priorities among
- * ordinary threads are left out.
+ * Cores and their run queues, after FreeBSD's ULE. A strand takes the core that it last ran on if that is idle, else any
+ * idle core, else it joins the shortest queue. A core with nothing to do steals from the longest. The interrupt thread
+ * never queues: it takes a core from whoever has it. Priorities among ordinary threads are left out.
  */
 import type { Actor } from '../engine/event-queue.js';
 import { Fifo } from '../engine/fifo.js';
@@ -28,6 +26,7 @@ export interface Meter {
 
 interface Core {
   readonly tlb: Tlb;
+  readonly queue: Fifo<Strand>;
   running: Strand | undefined;
   /** The address space that is loaded. */
   space: TlbTags | undefined;
@@ -37,7 +36,7 @@ interface Core {
  * Anything that runs on a core. Its code takes no virtual time: it adds what it costs to `debt`, and the time passes
  * when `proceed` returns. So a strand returns before it does anything that others can see.
  *
- * Invariant: a strand is asleep, or in the run queue, or on `core` with exactly one event pending.
+ * Invariant: a strand is asleep, or in one run queue, or on `core` with exactly one event pending.
  */
 export abstract class Strand implements Actor {
   debt: Nanoseconds = 0;
@@ -82,7 +81,8 @@ export class Scheduler {
   meter: Meter | undefined = undefined;
   readonly cores: readonly Core[];
   private readonly idle: Core[];
-  private readonly runQueue = new Fifo<Strand>();
+  /** Strands in all the queues. Invariant: 0 while a core is idle. */
+  private queued = 0;
   /** The sum of the times at which cores went idle, less those at which they became busy. */
   private busyBalance: Nanoseconds = 0;
 
@@ -94,6 +94,7 @@ export class Scheduler {
   ) {
     this.cores = Array.from({ length: cores }, (_, index) => ({
       tlb: new Tlb(index, costs.pcids, costs.tlbSpaces),
+      queue: new Fifo<Strand>(),
       running: undefined,
       space: undefined,
     }));
@@ -119,7 +120,7 @@ export class Scheduler {
   /** Wakes a sleeping strand. */
   ready(strand: Strand): void {
     strand.asleep = false;
-    if (this.idle.length === 0) return this.runQueue.push(strand);
+    if (this.idle.length === 0) return this.enqueue(strand);
     this.bill(strand, 'switches', this.costs.idleExit);
     this.dispatch(strand, this.takeIdleCore(strand));
   }
@@ -132,7 +133,8 @@ export class Scheduler {
     this.simulation.cancel(victim);
     this.meter?.burstEnds(victim);
     victim.debt += victim.burstEnd - this.simulation.now;
-    this.runQueue.unshift(victim);
+    core.queue.unshift(victim);
+    this.queued++;
     strand.asleep = false;
     this.dispatch(strand, core);
   }
@@ -158,8 +160,8 @@ export class Scheduler {
       if (strand.asleep) return this.vacate(strand.core!);
     }
     if (this.simulation.now >= strand.sliceEnd) {
-      if (this.runQueue.length > 0 && strand.space) {
-        this.runQueue.push(strand);
+      if (this.queued > 0 && strand.space) {
+        this.enqueue(strand);
         return this.vacate(strand.core!);
       }
       this.grantSlice(strand);
@@ -177,9 +179,24 @@ export class Scheduler {
     return own;
   }
 
+  private enqueue(strand: Strand): void {
+    let shortest = (strand.core ?? this.cores[0]!).queue;
+    for (const { queue } of this.cores) if (queue.length < shortest.length) shortest = queue;
+    shortest.push(strand);
+    this.queued++;
+  }
+
+  private longestQueue(): Fifo<Strand> {
+    let longest = this.cores[0]!.queue;
+    for (const { queue } of this.cores) if (queue.length > longest.length) longest = queue;
+    return longest;
+  }
+
   private vacate(core: Core): void {
-    const next = this.runQueue.shift();
-    if (next) return this.dispatch(next, core);
+    if (this.queued > 0) {
+      this.queued--;
+      return this.dispatch(core.queue.shift() ?? this.longestQueue().shift()!, core);
+    }
     core.running = undefined;
     this.idle.push(core);
     this.busyBalance += this.simulation.now;
@@ -199,7 +216,7 @@ export class Scheduler {
 
   private grantSlice(strand: Strand): void {
     const { timeSlice, shortestTimeSlice } = this.costs;
-    const load = 1 + this.runQueue.length / this.cores.length;
+    const load = 1 + this.queued / this.cores.length;
     strand.sliceEnd = this.simulation.now + Math.ceil(Math.max(shortestTimeSlice, timeSlice / load));
   }
 
