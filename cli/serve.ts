@@ -101,7 +101,7 @@ function warnOfIdleSettings({ experiment, name }: Configuration, hasRoot: boolea
   for (const key of new Set([...experiment.settings.keys(), ...experiment.series.get(name)!.keys()])) {
     if (/^documents?$/.test(key) || key === 'machine.cache') {
       if (hasRoot) warn(`${key} has no effect on the files of --root.`);
-    } else if (!SERVER_SETTING.test(key)) {
+    } else if (!SERVER_SETTING.test(key) && key !== 'extrapolated') {
       warn(`${key} has no effect here: it describes a load, and the clients are yours.`);
     }
   }

@@ -36,7 +36,8 @@ export function describeLoad({ points }: Comparison): string {
     .map(
       (key) => `${key} is ${configs.map((config, at) => `${showSetting(config, key)} for ${letterOf(at)}`).join(', ')}`,
     );
-  const head = shared.length > 0 ? `Simulated: ${shared.join(', ')}.` : 'Simulated.';
+  const caveat = configs.some((config) => config.extrapolated) ? ' Results with lwCs are extrapolated.' : '';
+  const head = (shared.length > 0 ? `Simulated: ${shared.join(', ')}.` : 'Simulated.') + caveat;
   return differences.length > 0 ? `${head} The loads differ: ${differences.join('; ')}.` : head;
 }
 

@@ -16,7 +16,11 @@ export function validationSpec({ server, points, rounds, verdict, medianError }:
       return { setup, source, mean, low: Math.max(0, mean - (ci95 ?? 0)), high: mean + (ci95 ?? 0) };
     }),
   );
-  const bySource = (range: readonly string[]): object => ({ field: 'source', type: 'nominal', scale: { domain: SOURCES, range } });
+  const bySource = (range: readonly string[]): object => ({
+    field: 'source',
+    type: 'nominal',
+    scale: { domain: SOURCES, range },
+  });
   return {
     title: {
       text: `${server.version}: measured and predicted`,
@@ -29,7 +33,7 @@ export function validationSpec({ server, points, rounds, verdict, medianError }:
     height: 300,
     padding: 10,
     background: 'white',
-    config: { ...CONFIG, legend: { ...CONFIG.legend, orient: 'top-right' } },
+    config: CONFIG,
     data: { values },
     encoding: {
       x: {
@@ -46,7 +50,10 @@ export function validationSpec({ server, points, rounds, verdict, medianError }:
     },
     layer: [
       { mark: { type: 'rule', strokeWidth: 1.4 }, encoding: { y: { field: 'low' }, y2: { field: 'high' } } },
-      { mark: { type: 'point', filled: true, opacity: 1, size: 45 }, encoding: { shape: bySource(['circle', 'square']) } },
+      {
+        mark: { type: 'point', filled: true, opacity: 1, size: 45 },
+        encoding: { shape: bySource(['circle', 'square']) },
+      },
     ],
   } as unknown as TopLevelSpec;
 }

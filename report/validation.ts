@@ -1,14 +1,26 @@
 /** How well a profile predicts the real server that it was fitted to, in Markdown. */
 import { formatQuantity } from '../experiments/input/units.js';
 import { REAL_SERVERS } from '../experiments/real/real-servers.js';
-import { MAX_UNCERTAINTY, MIN_ROUNDS, SATURATED, TOLERANCE, type ValidatedPoint, type Validation } from '../experiments/real/validation.js';
+import {
+  MAX_UNCERTAINTY,
+  MIN_ROUNDS,
+  SATURATED,
+  TOLERANCE,
+  type ValidatedPoint,
+  type Validation,
+} from '../experiments/real/validation.js';
 import type { Estimate } from '../experiments/result/statistics.js';
 import type { Profile } from '../kernel-sim/machine/profile.js';
 import { markdownTable } from './markdown.js';
 import { counted, showError, showNumber, showPercent } from './numbers.js';
 
 export function describeSetup({ role, sessionLength, document, clients }: ValidatedPoint): string[] {
-  const detail = { fit: 'fitted', sessionLength: '', document: formatQuantity(document, 'B'), clients: counted(clients, 'client') }[role];
+  const detail = {
+    fit: 'fitted',
+    sessionLength: '',
+    document: formatQuantity(document, 'B'),
+    clients: counted(clients, 'client'),
+  }[role];
   return [`length ${sessionLength}`, ...(detail ? [detail] : [])];
 }
 
@@ -54,15 +66,22 @@ function throughputTable({ points }: Validation): string {
 function parameterTable(profile: Profile): string {
   const groups = new Map<string, string[]>();
   for (const [name, { value, unit, label, source }] of Object.entries(profile)) {
-    if (label !== 'carried') groups.set(source, [...(groups.get(source) ?? []), `\`${name}\` ${formatQuantity(value, unit)}`]);
+    if (label !== 'carried')
+      groups.set(source, [...(groups.get(source) ?? []), `\`${name}\` ${formatQuantity(value, unit)}`]);
   }
-  return markdownTable(['parameters', 'source'], [...groups].map(([source, names]) => [names.join(', '), source]));
+  return markdownTable(
+    ['parameters', 'source'],
+    [...groups].map(([source, names]) => [names.join(', '), source]),
+  );
 }
 
 /** All but the figure and the parameters, which is what a terminal shows. */
 export function validationSummary(validation: Validation): string {
   const { server, host, rounds, noise, points } = validation;
-  const spread = noise.run === null ? 'One round says nothing of the noise.' : `Single runs vary by ${showPercent(noise.run)} (standard deviation), and the least certain mean by ±${showPercent(noise.mean!)} (95%).`;
+  const spread =
+    noise.run === null
+      ? 'One round says nothing of the noise.'
+      : `Single runs vary by ${showPercent(noise.run)} (standard deviation), and the least certain mean by ±${showPercent(noise.mean!)} (95%).`;
   return `# Calibration to ${server.version}
 
 ${verdictSentence(validation)}
@@ -85,7 +104,7 @@ ${throughputTable(validation)}
 }
 
 export function validationReport(validation: Validation, profile: Profile): string {
-  const { emulated } = REAL_SERVERS[validation.server.name];
+  const { emulated, workers } = REAL_SERVERS[validation.server.name];
   const carried = Object.values(profile).filter(({ label }) => label === 'carried').length;
   return `${validationSummary(validation)}
 ![Measured and simulated CPU per request](figure.svg)
@@ -95,10 +114,11 @@ export function validationReport(validation: Validation, profile: Profile): stri
 ${parameterTable(profile)}
 
 The other ${carried} are carried over from the paper's machine, and profile.json says how. Linux has no lwCs, so every result
-that uses them is an extrapolation, such as the second row of:
+that uses them is an extrapolation, such as the second row of this comparison, which keeps to the set-up that was measured:
 
 \`\`\`sh
-lwclab compare ${emulated} ${validation.server.name}-lwc --set sessionLength=16 --profile profile.json
+lwclab compare ${emulated} ${validation.server.name}-lwc --profile profile.json --set sessionLength=16 \\
+  --set machine.cores=1 --set machine.link=100Gbit/s --set machine.rtt=10us --set workers=${workers} --set clients=32
 \`\`\`
 `;
 }

@@ -6,7 +6,7 @@ import { startBusyShare } from '../../loadgen/live/busy-share.js';
 import { MeasurementError, type Traffic } from '../../loadgen/live/plan.js';
 import { wallClock } from '../../loadgen/live/window.js';
 import { onServerCore, withPlacement } from './host.js';
-import { type KernelProbe, probeKernel } from './probe.js';
+import { buildProbe, combineProbes, type KernelProbe } from './probe.js';
 import type { Installed } from './real-servers.js';
 import { type RunningServer, startServer } from './running-server.js';
 import { Scratch } from './scratch.js';
@@ -15,6 +15,8 @@ import { runSessions, type Setup } from './session-load.js';
 /** `fit` set-ups are fitted to. The others are predicted, and each differs from one of the `sessionLength` kind in one way. */
 export type Role = 'fit' | 'sessionLength' | 'document' | 'clients';
 
+/** The kernel is probed all through the measuring, since a shared host's speed drifts. */
+const ROUNDS_PER_PROBE = 6;
 const BASE = { document: 45, clients: 32 };
 
 export const SETUPS: readonly (Setup & { readonly role: Role })[] = [
@@ -41,7 +43,7 @@ export interface Host {
   readonly cores: number;
   readonly kernel: string;
   readonly node: string;
-  /** Over the last minute of measuring. The server and its load account for up to 2. */
+  /** Over the last minute of measuring. The server and its load add to it. */
   readonly loadAverage: number;
   /** Whether the server had a core apart from the load's. */
   readonly pinned: boolean;
@@ -83,13 +85,15 @@ export async function measureServer(installed: Installed, options: MeasuringOpti
     Scratch.with(async (scratch) => {
       const sizes = SETUPS.map(({ document }) => document);
       const server = await startServer(scratch, installed, sizes, (command) => onServerCore(placement, command));
-      const probe = await probeKernel(scratch, placement);
+      const runProbe = await buildProbe(scratch, placement);
+      const probes = [];
       // Apache's children touch their memory, and Node compiles the load.
       await runSessions(server.port, SETUPS[2]!, Math.min(2 * SECOND, 4 * duration));
 
       const order = new Random(seed, 'set-ups');
       const samples = SETUPS.map((): Sample[] => []);
       for (let round = 0, done = 0; round < rounds; round++) {
+        if (round % ROUNDS_PER_PROBE === 0) probes.push(await runProbe());
         for (const index of order.permutation(SETUPS.length)) {
           samples[index]!.push(await takeSample(server, SETUPS[index]!, duration));
           onRun?.(++done, done / (rounds * SETUPS.length));
@@ -103,7 +107,7 @@ export async function measureServer(installed: Installed, options: MeasuringOpti
         loadAverage: loadavg()[0]!,
         pinned: placement !== undefined,
       };
-      return { server: installed, host, probe, samples };
+      return { server: installed, host, probe: combineProbes(probes), samples };
     }),
   );
 }
