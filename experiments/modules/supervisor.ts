@@ -31,11 +31,8 @@ interface Place {
 class Blamed extends SimulationError {}
 
 function blamed({ source, line }: Place, message: string, callers: readonly Place[] = []): Blamed {
-  const excerpt =
-    source.text
-      .split(/\r\n?|\n/)
-      [line - 1]?.trim()
-      .slice(0, 160) ?? '';
+  const text = source.text.split(/\r\n?|\n/)[line - 1] ?? '';
+  const excerpt = text.trim().slice(0, 160);
   const trail = callers.map((caller) => `\n  called from ${caller.source.name}:${caller.line}`);
   return new Blamed(`${source.name}:${line}: ${message}\n  ${line} | ${excerpt}${trail.join('')}`);
 }
