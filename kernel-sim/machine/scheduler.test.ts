@@ -71,3 +71,18 @@ it('lets an interrupt take a busy core, and loses none of the work that it cut s
   expect(finishTimes(machine, [1000, 10].map(lasting))).toEqual([1050, 1060]);
   expect(handler.finishedAt).toBe(450);
 });
+
+it('leaves a strand in the queue that it joined, until a core runs dry and steals it', () => {
+  // The third and fifth queue behind the long job. The other core does the fourth first.
+  expect(finishTimes(machineWith(2), [1000, 10, 10, 10, 10].map(lasting))).toEqual([1000, 10, 30, 20, 40]);
+});
+
+it('bills waking an idle core, but not taking over a busy one', () => {
+  expect(finishTimes(machineWith(1, { idleExit: 3 }), [100, 100].map(lasting))).toEqual([103, 203]);
+});
+
+it('lets strands that take a lock often and briefly fit into the gaps between one another', () => {
+  const machine = machineWith(4);
+  const faulting = (job) => job.hold(machine.vmLock, 100, 200);
+  expect(finishTimes(machine, [faulting, faulting, faulting, faulting])).toEqual([300, 300, 300, 400]);
+});
