@@ -49,18 +49,23 @@ export function writeFiles(folder: string, subject: unknown, files: Files): void
   console.error(`warning: ${folder} held ${names} from another experiment, or of your own. Moved to ${aside.folder}`);
 }
 
-/** Returns the figure as SVG. */
-export async function writeResult(folder: string, result: Result): Promise<string> {
+async function figuresOf(result: Result): Promise<{ 'figure.svg': string; 'figure.png': Buffer }> {
   // Vega is slow to load, and bad input should be refused without waiting for it.
   const { drawSvg, toPng } = await import('./figure.js');
   const svg = await drawSvg(result);
-  writeFiles(folder, result.experiment, {
-    'result.json': toJson(result),
-    'points.csv': pointsCsv(result),
-    'figure.svg': svg,
-    'figure.png': toPng(svg),
+  return { 'figure.svg': svg, 'figure.png': toPng(svg) };
+}
+
+/** Returns the figure as SVG. */
+export async function writeResult(folder: string, result: Result): Promise<string> {
+  const numbers = { 'result.json': toJson(result), 'points.csv': pointsCsv(result) };
+  const figures = await figuresOf(result).catch((error) => {
+    // Measured points are stored nowhere else.
+    writeFiles(folder, result.experiment, numbers);
+    throw error;
   });
-  return svg;
+  writeFiles(folder, result.experiment, { ...numbers, ...figures });
+  return figures['figure.svg'];
 }
 
 /** Each experiment's folder must have been prepared. */
