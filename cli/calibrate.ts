@@ -11,7 +11,8 @@ import { MILLISECOND, SECOND } from '../kernel-sim/engine/simulation.js';
 import { calibrationReport, errorSummary } from '../report/calibration.js';
 import { prepareFolder, writeFiles } from '../report/output.js';
 import { calibrateToReal } from './calibrate-real.js';
-import { parseJobs, type SweepFlags } from './sweeping.js';
+import { parseJobs } from './flags.js';
+import type { SweepFlags } from './sweeping.js';
 
 interface CalibrateFlags extends Pick<SweepFlags, 'seed' | 'jobs' | 'out' | 'json'> {
   readonly rounds?: string;

@@ -11,10 +11,12 @@ import type { Runner } from '../experiments/sweep/pool.js';
 import { comparisonMarkdown, comparisonText } from '../report/comparison.js';
 import { counted } from '../report/numbers.js';
 import { prepareFolder, toJson, writeFiles } from '../report/output.js';
+import { warn } from '../report/warn.js';
 import { withColouredOutcomes } from './colour.js';
+import { parseJobs } from './flags.js';
 import { startProgress } from './progress.js';
 import { openRunner, reuseNote, storeFor, withRunnerFlags } from './runner.js';
-import { parseJobs, type SweepFlags, withSweepFlags } from './sweeping.js';
+import { type SweepFlags, withSweepFlags } from './sweeping.js';
 
 interface CompareFlags extends SweepFlags {
   readonly within: string;
@@ -86,7 +88,7 @@ async function run(texts: readonly string[], flags: CompareFlags): Promise<void>
 
   const comparison = await carryOut(contenders, options, jobs, flags);
   await write(folder, comparison);
-  for (const warning of warningsOf(comparison)) console.error(`warning: ${warning}`);
+  warningsOf(comparison).forEach(warn);
   console.error(`Wrote comparison.md, figure.svg, figure.png, points.csv and result.json to ${folder}\n`);
   if (flags.json) process.stdout.write(toJson(comparison));
   else if (flags.markdown) process.stdout.write(comparisonMarkdown(comparison));

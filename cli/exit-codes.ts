@@ -25,3 +25,8 @@ export function exitCodeFor(error: unknown): number {
   else console.error(`lwclab: ${withoutPasswords((error as Error).message)}`);
   return code ?? FAILED;
 }
+
+/** For a command that runs until it is stopped. Resolves to its exit code: SIGTERM is an orderly end. */
+export function untilStopped(): Promise<number> {
+  return new Promise((resolve) => process.once('SIGINT', () => resolve(INTERRUPTED)).once('SIGTERM', () => resolve(0)));
+}

@@ -4,16 +4,19 @@ import type { Command } from 'commander';
 import { parseConfiguration } from '../experiments/definition/configuration.js';
 import { explainPoints } from '../experiments/explain/explain-points.js';
 import { choose, InputError } from '../experiments/input/input-error.js';
+import { SOURCE_EXTENSION } from '../experiments/modules/module-path.js';
 import { extrapolationWarnings } from '../experiments/result/warnings.js';
 import type { Point } from '../experiments/sweep/points.js';
 import { Pool } from '../experiments/sweep/pool.js';
 import { explanationText } from '../report/explanation.js';
 import { counted } from '../report/numbers.js';
 import { prepareFolder, store, toJson, writeFiles } from '../report/output.js';
+import { warn } from '../report/warn.js';
 import { SERVERS } from '../servers/options.js';
 import { findExperiment } from './find-experiment.js';
+import { parseJobs } from './flags.js';
 import { startProgress } from './progress.js';
-import { parseJobs, plan, type SweepFlags, withSweepFlags } from './sweeping.js';
+import { plan, type SweepFlags, withSweepFlags } from './sweeping.js';
 
 interface ExplainFlags extends SweepFlags {
   readonly series?: string;
@@ -24,7 +27,7 @@ interface ExplainFlags extends SweepFlags {
 function pointsOf(target: string | undefined, flags: ExplainFlags): readonly Point[] {
   const namesServer = (text: string): boolean =>
     Object.hasOwn(SERVERS, text.toLowerCase()) ||
-    /\.[cm]?[jt]s$/i.test(text) ||
+    SOURCE_EXTENSION.test(text) ||
     (/[,=]/.test(text) && !existsSync(text));
   if (target !== undefined && namesServer(target)) return [parseConfiguration(target, flags).point];
   const { points } = plan([findExperiment(target)], flags).sweeps[0]!;
@@ -55,7 +58,7 @@ async function explain(target: string | undefined, flags: ExplainFlags): Promise
   checkPoints(points, flags);
   if (flags.out !== undefined) prepareFolder(flags.out);
 
-  for (const warning of extrapolationWarnings(points)) console.error(`warning: ${warning}`);
+  extrapolationWarnings(points).forEach(warn);
   console.error(`Explaining ${counted(points.length, 'point')}.`);
   const pool = new Pool(Math.min(jobs, points.length));
   const progress = startProgress(points.length);

@@ -5,7 +5,8 @@ import { protectionOf, USUAL_CONFIGURATIONS } from '../experiments/isolation/pro
 import { prepareFolder, toJson, writeFiles } from '../report/output.js';
 import { protectionText } from '../report/protection.js';
 import { withColouredOutcomes } from './colour.js';
-import { parseJobs, type SweepFlags, withSweepFlags } from './sweeping.js';
+import { parseJobs } from './flags.js';
+import { type SweepFlags, withSweepFlags } from './sweeping.js';
 
 const DEFAULT_FOLDER = join('results', 'isolation');
 

@@ -8,6 +8,7 @@ import { splitAtCommas } from '../experiments/input/lists.js';
 import type { LoadPoint } from '../experiments/result/result.js';
 import { prepareFolder, toJson, writeResult } from '../report/output.js';
 import { loadText } from '../report/load-summary.js';
+import { collect } from './flags.js';
 import { carryOut, plan, type SweepFlags } from './sweeping.js';
 
 interface LoadFlags extends Omit<SweepFlags, 'jobs'> {
@@ -101,7 +102,6 @@ async function load(target: string, flags: LoadFlags): Promise<void> {
 }
 
 export function declare(command: Command): void {
-  const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
   command.argument('<server-or-url>', 'a URL, or an emulated server such as nginx-lwc,monitor=lwc');
   for (const [declaration, , meaning] of FLAGS) command.option(declaration, meaning);
   command

@@ -11,7 +11,9 @@ import { parseChoices, type TypedChoices } from '../report/plot/choices.js';
 import { DISTRIBUTIONS, METRIC_NAMES } from '../report/plot/metrics.js';
 import type { NamedResult } from '../report/plot/samples.js';
 import { drawTable } from '../report/terminal.js';
+import { warn } from '../report/warn.js';
 import { wrap } from '../report/wrap.js';
+import { collect } from './flags.js';
 
 interface PlotFlags extends TypedChoices {
   readonly out: string;
@@ -57,7 +59,7 @@ async function plot(given: readonly string[], { out, json, ...typed }: PlotFlags
   writeFiles(out, { plotOf: results.map(({ result }) => result.experiment) }, files);
 
   const warnings = [...results.flatMap(({ result }) => warningsOf(result)), ...figureWarnings(chart, figure)];
-  for (const warning of warnings) console.error(`warning: ${warning}`);
+  warnings.forEach(warn);
   const table = chartTable(chart);
   if (json) process.stdout.write(toJson({ format: 1, rows: chartRows(chart), notes: table.notes }));
   else console.log(`${table.caption}\n${drawTable(table)}\n${wrap(table.notes.join(' '))}\n`);
@@ -65,7 +67,6 @@ async function plot(given: readonly string[], { out, json, ...typed }: PlotFlags
 }
 
 export function declare(command: Command): void {
-  const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
   command
     .argument('<result...>', 'a result.json, its folder, or the name of a folder in results/')
     .option('--x <key>', 'the x axis: a key or a metric (default: the longest numeric axis of the sweep)')

@@ -3,8 +3,10 @@ import type { Command } from 'commander';
 import { planChecks } from '../experiments/result/threshold-checks.js';
 import { folderFor, prepareFolder, toJson, writeResult } from '../report/output.js';
 import { resultText } from '../report/terminal.js';
+import { warn } from '../report/warn.js';
 import { dryRun } from './dry-run.js';
 import { findExperiment } from './find-experiment.js';
+import { collect } from './flags.js';
 import { withRunnerFlags } from './runner.js';
 import { carryOut, plan, type SweepFlags, withSweepFlags } from './sweeping.js';
 import { enforce, withOutcomes, withThresholds } from './thresholds.js';
@@ -25,7 +27,7 @@ async function run(target: string | undefined, flags: RunFlags): Promise<void> {
   const outcome = (await carryOut(planned))[0]!;
   // A check knows its point by its place in the whole sweep.
   const checkable = outcome.failures ? [] : checks;
-  if (checkable.length < checks.length) console.error('warning: no threshold was checked, since a point failed.');
+  if (checkable.length < checks.length) warn('no threshold was checked, since a point failed.');
   const result = withOutcomes(outcome, checkable);
   await writeResult(folder, result);
   const where = `Wrote result.json, points.csv, figure.svg and figure.png to ${folder}`;
@@ -35,7 +37,6 @@ async function run(target: string | undefined, flags: RunFlags): Promise<void> {
 }
 
 export function declare(command: Command): void {
-  const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
   command
     .argument('[name-or-file]')
     .option('--dry-run', 'check the input, count the points and estimate the time; run nothing')

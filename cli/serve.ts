@@ -5,7 +5,7 @@ import { InputError, reasonOf } from '../experiments/input/input-error.js';
 import { quantity, whole } from '../experiments/input/value-types.js';
 import type { AdminPort } from '../experiments/live/admin-port.js';
 import { type Identity, readIdentity, saveCertificate } from '../experiments/live/identity.js';
-import { LOOPBACK } from '../experiments/live/listening.js';
+import { isLoopback, LOOPBACK } from '../experiments/live/listening.js';
 import {
   DEFAULT_IDLE_TIMEOUT_MS,
   DEFAULT_MAX_CONNECTIONS,
@@ -16,7 +16,9 @@ import { extrapolationWarnings } from '../experiments/result/warnings.js';
 import { MILLISECOND, SECOND } from '../kernel-sim/engine/simulation.js';
 import { isWithin } from '../kernel-sim/host/host-folder.js';
 import { counted } from '../report/numbers.js';
-import { INTERRUPTED } from './exit-codes.js';
+import { warn } from '../report/warn.js';
+import { untilStopped } from './exit-codes.js';
+import { checkHost, collect, parsePort } from './flags.js';
 
 interface ServeFlags {
   readonly port?: string;
@@ -37,15 +39,12 @@ interface ServeFlags {
 }
 
 const DEFAULT_PORTS = { http: 8080, https: 8443 };
-const PORT = whole('count', 0, 65_535);
 const SLOWDOWN = quantity('count', 1, 10_000);
 const CONNECTIONS = whole('count', 1, 100_000);
 const IDLE_TIME = quantity('ns', 10 * MILLISECOND, 24 * 3600 * SECOND);
 /** The settings that describe a server or its machine, and not its load. */
 const SERVER_SETTING =
   /^(server|protocol|monitor|keyIsolation|openssl|opcache|workers|seed|slowdown|(machine|costs)\..*)$/;
-
-const warn = (message: string): void => console.error(`warning: ${message}`);
 
 function findRoot(folder: string): string {
   try {
@@ -77,12 +76,12 @@ function findIdentity({ cert, key, saveCert }: ServeFlags, isHttps: boolean, roo
 function optionsOf(flags: ServeFlags, { workload, seed, point }: Configuration): LiveOptions {
   const { host, port, maxConnections, idleTimeout } = flags;
   const isUnpaced = !flags.pacing || (flags.slowdown === undefined && point.config.slowdown === 'none');
-  if (host.trim() === '') throw new InputError(`--host needs an address, such as ${LOOPBACK}.`);
+  checkHost(host);
   const root = flags.root === undefined ? undefined : findRoot(flags.root);
   const idleTime = idleTimeout?.replace(/^[\d.]+$/, '$& s');
   return {
     host,
-    port: port === undefined ? DEFAULT_PORTS[workload.protocol] : Number(PORT.parse(port, '--port')),
+    port: port === undefined ? DEFAULT_PORTS[workload.protocol] : parsePort(port, '--port'),
     pacing: !isUnpaced,
     slowdown: isUnpaced
       ? undefined
@@ -115,9 +114,9 @@ function describe(name: string, { root, pacing, slowdown }: LiveOptions): string
 async function serve(text: string, flags: ServeFlags): Promise<void> {
   const configuration = parseConfiguration(text, flags);
   const options = optionsOf(flags, configuration);
-  const adminPort = flags.adminPort === undefined ? undefined : Number(PORT.parse(flags.adminPort, '--admin-port'));
+  const adminPort = flags.adminPort === undefined ? undefined : parsePort(flags.adminPort, '--admin-port');
   warnOfIdleSettings(configuration, options.root !== undefined);
-  for (const warning of extrapolationWarnings([configuration.point])) console.error(`warning: ${warning}`);
+  extrapolationWarnings([configuration.point]).forEach(warn);
 
   const server = await startLiveServer(configuration.workload, configuration.costs, options);
   let admin: AdminPort | undefined;
@@ -127,18 +126,15 @@ async function serve(text: string, flags: ServeFlags): Promise<void> {
       admin = await startAdminPort(text, server.counters, flags.host, adminPort);
     }
     if (flags.saveCert !== undefined) saveCertificate(flags.saveCert, server.certificate!);
-    const stopped = new Promise((resolve, reject) => {
-      // The simulation runs in the event loop's callbacks, so that is where a server's failure is thrown.
-      process.once('SIGINT', resolve).once('SIGTERM', resolve).once('uncaughtException', reject);
-    });
-    if (!/^(localhost|127\.[\d.]+|::1)$/.test(flags.host)) {
+    const stopped = untilStopped();
+    if (!isLoopback(flags.host)) {
       warn(`other machines can reach ${flags.host}. This is laboratory code, and its TLS has had no security review.`);
     }
     console.error(describe(text, options));
     if (admin) console.error(`Counters: ${admin.url} (JSON) and ${admin.url}metrics (Prometheus)`);
     console.log(flags.json ? JSON.stringify({ format: 1, url: server.url, adminUrl: admin?.url ?? null }) : server.url);
 
-    if ((await stopped) === 'SIGINT') process.exitCode = INTERRUPTED;
+    process.exitCode = await stopped;
     const { requests, connections } = server.counters();
     console.error(`\nStopped after ${counted(requests, 'request')} on ${counted(connections, 'connection')}.`);
   } finally {
@@ -147,7 +143,6 @@ async function serve(text: string, flags: ServeFlags): Promise<void> {
 }
 
 export function declare(command: Command): void {
-  const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
   command
     .argument('<server>', 'a server and then any settings, such as nginx-lwc,monitor=lwc,protocol=https')
     .option('-p, --port <n>', 'the port to listen on; 0 picks a free one (default: 8080, or 8443 for HTTPS)')

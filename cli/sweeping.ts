@@ -1,5 +1,4 @@
-/** What `run`, `reproduce` and `load` share: their flags, and the way from experiments to results. */
-import { availableParallelism } from 'node:os';
+/** What the commands that run experiments share: their flags, and the way from experiments to results. */
 import type { Command } from 'commander';
 import { idleSettings, type Experiment } from '../experiments/definition/experiment.js';
 import {
@@ -8,7 +7,6 @@ import {
   parseOverrides,
   usesSharedSetting,
 } from '../experiments/definition/overrides.js';
-import { whole } from '../experiments/input/value-types.js';
 import { measurePoint } from '../experiments/live/measure-point.js';
 import { readProfile } from '../experiments/profile-file.js';
 import type { Result } from '../experiments/result/result.js';
@@ -25,7 +23,9 @@ import {
 } from '../experiments/sweep/run-sweeps.js';
 import type { RequestExtras } from '../loadgen/live/plan.js';
 import { counted } from '../report/numbers.js';
+import { warn } from '../report/warn.js';
 import { exitCodeFor } from './exit-codes.js';
+import { collect, parseJobs } from './flags.js';
 import { startProgress } from './progress.js';
 import { openRunner, reuseNote, type RunnerFlags, storeFor } from './runner.js';
 import { settingsHelp } from './settings-help.js';
@@ -45,12 +45,7 @@ export interface Plan {
   readonly flags: RunnerFlags;
 }
 
-const MAX_JOBS = 256;
-
-const warn = (message: string): void => console.error(`warning: ${message}`);
-
 export function withSweepFlags(command: Command, defaultFolder: string): Command {
-  const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
   return command
     .option('--set <key=value>', 'change a setting; repeatable; commas make a list, dots reach nested keys', collect)
     .option('--runs <n>', 'repeats of each point')
@@ -60,10 +55,6 @@ export function withSweepFlags(command: Command, defaultFolder: string): Command
     .option('--out <dir>', `where to write (default: ${defaultFolder})`)
     .option('--json', 'print one JSON document in place of tables')
     .addHelpText('after', settingsHelp);
-}
-
-export function parseJobs(text: string | undefined): number {
-  return text === undefined ? availableParallelism() : (whole('count', 1, MAX_JOBS).parse(text, '--jobs') as number);
 }
 
 /** Applies the flags and checks every point, before anything is run or written. */

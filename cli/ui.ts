@@ -1,11 +1,10 @@
 import { statSync } from 'node:fs';
 import type { Command } from 'commander';
 import { InputError } from '../experiments/input/input-error.js';
-import { whole } from '../experiments/input/value-types.js';
-import { LOOPBACK } from '../experiments/live/listening.js';
-import { isLoopback } from '../report/explorer/guard.js';
-import { INTERRUPTED } from './exit-codes.js';
-import { parseJobs } from './sweeping.js';
+import { isLoopback, LOOPBACK } from '../experiments/live/listening.js';
+import { warn } from '../report/warn.js';
+import { untilStopped } from './exit-codes.js';
+import { checkHost, parseJobs, parsePort } from './flags.js';
 
 interface UiFlags {
   readonly port: string;
@@ -15,20 +14,19 @@ interface UiFlags {
 }
 
 async function ui({ host, results, ...flags }: UiFlags): Promise<void> {
-  const port = whole('count', 0, 65_535).parse(flags.port, '--port') as number;
+  const port = parsePort(flags.port, '--port');
   const jobs = parseJobs(flags.jobs);
-  // An empty address would mean every address.
-  if (host.trim() === '') throw new InputError(`--host is empty. Give an address, such as ${LOOPBACK}.`);
+  checkHost(host);
   if (statSync(results, { throwIfNoEntry: false })?.isDirectory() === false) {
     throw new InputError(`--results: ${results} is a file. Give the folder that holds the results.`);
   }
   const { startExplorer } = await import('../report/explorer/server.js');
   const explorer = await startExplorer({ host, port, results, jobs });
-  const stopped = new Promise((resolve) => process.once('SIGINT', resolve).once('SIGTERM', resolve));
+  const stopped = untilStopped();
   console.log(explorer.url);
   console.error(`Open that URL in a browser. It shows the results in ${results}. Press Ctrl-C to stop.`);
-  if (!isLoopback(host)) console.error(`warning: other machines may reach ${host}, and the token travels unencrypted.`);
-  if ((await stopped) === 'SIGINT') process.exitCode = INTERRUPTED;
+  if (!isLoopback(host)) warn(`other machines may reach ${host}, and the token travels unencrypted.`);
+  process.exitCode = await stopped;
   await explorer.close();
 }
 

@@ -2,18 +2,19 @@ import type { Command } from 'commander';
 import { startWorker } from '../experiments/queue/worker.js';
 import { modelVersion } from '../experiments/store/model-version.js';
 import { counted } from '../report/numbers.js';
-import { INTERRUPTED } from './exit-codes.js';
-import { parseJobs } from './sweeping.js';
+import { warn } from '../report/warn.js';
+import { untilStopped } from './exit-codes.js';
+import { parseJobs } from './flags.js';
 
 async function work(flags: { queue: string; jobs?: string }): Promise<void> {
   const [threads, model] = [parseJobs(flags.jobs), modelVersion()];
-  const worker = await startWorker(flags.queue, model, threads, (message) => console.error(`warning: ${message}`));
-  const stopped = new Promise((resolve) => process.once('SIGINT', resolve).once('SIGTERM', resolve));
+  const worker = await startWorker(flags.queue, model, threads, warn);
+  const stopped = untilStopped();
   console.error(`Taking runs of model version ${model} from ${worker.shown}, on ${counted(threads, 'thread')}.`);
-  const signal = await stopped;
+  const exitCode = await stopped;
   console.error(`Stopped after ${counted(await worker.stop(), 'run')}.`);
   // BullMQ's timers outlive a worker that was closed while Redis was away.
-  process.exit(signal === 'SIGINT' ? INTERRUPTED : 0);
+  process.exit(exitCode);
 }
 
 export function declare(command: Command): void {

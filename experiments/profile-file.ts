@@ -13,7 +13,7 @@ const ENTRY = z.strictObject({
   source: z.string().optional(),
 });
 
-// Other top-level keys are left alone: calibration keeps its report there.
+// Other top-level keys are left alone, so a file may carry notes.
 const FILE = z.object(
   {
     format: z.literal(['1', '1.0'], { error: 'this version reads only format 1' }),

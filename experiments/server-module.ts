@@ -16,8 +16,6 @@ import * as library from './library.js';
 import { type Source, sourcesOf } from './modules/sources.js';
 import { Supervisor } from './modules/supervisor.js';
 
-export { isServerModule } from './modules/module-path.js';
-
 const SHAPE = "{ like: 'apache', sessionContexts: true, *work(sys, worker) { … } }";
 /** A name that the library lacks falls through to the prototype, which says so. */
 const LIBRARY: unknown = Object.setPrototypeOf(

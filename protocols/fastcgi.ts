@@ -23,7 +23,7 @@ const HEADER_BYTES = 8;
 const MAX_CONTENT_BYTES = 0xffff;
 /** The readers hold a stream until it ends, so each stream needs a bound. */
 export const MAX_PARAMS_BYTES = 128 * 1024;
-export const MAX_STDOUT_BYTES = 64 * 1024 * 1024;
+const MAX_STDOUT_BYTES = 64 * 1024 * 1024;
 
 const RECORD: FrameFormat = {
   headerBytes: HEADER_BYTES,

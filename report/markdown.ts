@@ -1,8 +1,11 @@
 import type { Table } from './tables.js';
 
+const joinCells = (lines: readonly (readonly string[])[]): string =>
+  lines.map((cells) => `| ${cells.join(' | ')} |`).join('\n');
+
 /** The cells are Markdown already. */
 export function markdownTable(header: readonly string[], rows: readonly (readonly string[])[]): string {
-  return [header, header.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n');
+  return joinCells([header, header.map(() => '---'), ...rows]);
 }
 
 /** Keeps text from being read as Markdown or HTML. */
@@ -13,10 +16,9 @@ export const escapeMarkdown = (plain: string): string =>
     .replace(/\p{Cc}/gu, ' ');
 
 export function markdownOf({ columns, rows }: Table): string {
-  const lines = [
+  return joinCells([
     columns.map(({ heading }) => escapeMarkdown(heading)),
     columns.map(({ numeric }) => (numeric ? '--:' : '---')),
     ...rows.map((cells) => cells.map(escapeMarkdown)),
-  ];
-  return lines.map((cells) => `| ${cells.join(' | ')} |`).join('\n');
+  ]);
 }

@@ -7,7 +7,7 @@ import type { PrivateKey } from './patterns/key-vault.js';
 import type { Policy } from './patterns/policy.js';
 
 export const DOCUMENT_ROOT = '/www';
-export const APPLICATION_ROOT = '/app';
+const APPLICATION_ROOT = '/app';
 export const KEY_FILE = '/etc/ssl/server.key';
 export const CERTIFICATE_FILE = '/etc/ssl/server.der';
 /** FreeBSD's `www` user and group. */

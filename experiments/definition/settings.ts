@@ -13,7 +13,7 @@ import type { Value, ValueType } from '../input/value-types.js';
 import { isServerModule, SOURCE_EXTENSION } from '../modules/module-path.js';
 import { MONITORED_CALLS, SWITCH_KINDS } from '../workload.js';
 
-export const BENCHMARKS = ['load', 'switch', 'create', 'monitored-call'] as const;
+const BENCHMARKS = ['load', 'switch', 'create', 'monitored-call'] as const;
 export type Benchmark = (typeof BENCHMARKS)[number];
 
 export interface Setting {

@@ -25,7 +25,7 @@ export interface Item {
 }
 
 /** Invariant: `itemised` is the sum of the items' unpaid times. */
-export class Account {
+class Account {
   readonly items = new Fifo<Item>();
   itemised: Nanoseconds = 0;
   /** Up to when its time on a core has been set against items. Undefined while it is not paying. */

@@ -11,7 +11,7 @@ export const CPU_PARTS = {
   interrupts: 'interrupts',
 };
 
-export const WAITING_PARTS = {
+const WAITING_PARTS = {
   core: 'waiting for a core',
   worker: 'waiting for a worker',
   interruptQueue: 'waiting for the interrupt thread',

@@ -8,7 +8,7 @@ import type { LoadWorkload } from '../workload.js';
 import { tapCalls } from './call-tap.js';
 
 /** A longer session only repeats itself. */
-export const MAX_REQUESTS = 2;
+const MAX_REQUESTS = 2;
 const MAX_CALLS = 2000;
 const MAX_SHOWN_CHARACTERS = 60;
 /** These are a program's own reads and writes of memory, which a real strace would not show either. */

@@ -1,8 +1,10 @@
-/** What the server's port and the admin port share: their URLs, and why one could not be opened. */
+/** What the ports that lwclab listens on share: their URLs, and why one could not be opened. */
 import type { AddressInfo } from 'node:net';
 import { InputError } from '../input/input-error.js';
 
 export const LOOPBACK = '127.0.0.1';
+
+export const isLoopback = (host: string): boolean => /^(localhost|127(\.\d{1,3}){3}|::1)$/i.test(host);
 
 /** With a last slash, which ApacheBench needs. A port that listens on every address is named by loopback. */
 export function urlOf(protocol: string, { address, port }: AddressInfo): string {

@@ -2,6 +2,7 @@
 import { createHash } from 'node:crypto';
 import { basename } from 'node:path';
 import { SECOND } from '../../kernel-sim/engine/simulation.js';
+import { PAGE_BYTES } from '../../kernel-sim/kernel/api.js';
 import { costsOf, PAPER_PROFILE, type Costs } from '../../kernel-sim/machine/profile.js';
 import { type Distribution, roughMean } from '../../loadgen/distribution.js';
 import { refusal, SERVERS, type ServerName } from '../../servers/options.js';
@@ -19,11 +20,11 @@ import { at, InputError } from '../input/input-error.js';
 import type { Value } from '../input/value-types.js';
 import { sourceOf, unmetNeed } from '../definition/scope.js';
 import { DOCUMENT_SIZES, SESSION_LENGTHS, SETTING_KEYS } from '../definition/settings.js';
-import { isServerModule, stockServerOf } from '../server-module.js';
+import { isServerModule } from '../modules/module-path.js';
+import { stockServerOf } from '../server-module.js';
 import type { LoadWorkload, Workload } from '../workload.js';
 
 export const MAX_POINTS = 10_000;
-const PAGE_BYTES = 4096;
 
 export interface Point {
   readonly series: string;

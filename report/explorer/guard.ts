@@ -2,6 +2,7 @@
 import { timingSafeEqual } from 'node:crypto';
 import { isIP } from 'node:net';
 import type { FastifyRequest } from 'fastify';
+import { isLoopback } from '../../experiments/live/listening.js';
 
 export const RESPONSE_HEADERS = {
   'content-security-policy':
@@ -11,8 +12,6 @@ export const RESPONSE_HEADERS = {
   'x-content-type-options': 'nosniff',
   'cache-control': 'no-store',
 };
-
-export const isLoopback = (host: string): boolean => /^(localhost|127(\.\d{1,3}){3}|::1)$/i.test(host);
 
 /**
  * Another site can point a name of its own at this machine, but it cannot have an address or `localhost` as its name.

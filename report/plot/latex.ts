@@ -18,7 +18,7 @@ const SPELLINGS: Readonly<Record<string, string>> = {
   '–': '--',
 };
 
-export function escapeLatex(text: string): string {
+function escapeLatex(text: string): string {
   // Braces break a ligature, and keep the line break before a row from taking a star or a bracket as its own.
   return text.replace(
     /[#%&_{}]|[*[`]|([-'])(?=\1)|[\\~^<>|"$µμ∞±×–]/g,
