@@ -29,8 +29,10 @@ function pointsOf(target: string | undefined, flags: ExplainFlags): readonly Poi
     Object.hasOwn(SERVERS, text.toLowerCase()) ||
     SOURCE_EXTENSION.test(text) ||
     (/[,=]/.test(text) && !existsSync(text));
-  if (target !== undefined && namesServer(target)) return [parseConfiguration(target, flags).point];
-  const { points } = plan([findExperiment(target)], flags).sweeps[0]!;
+  const points =
+    target !== undefined && namesServer(target)
+      ? [parseConfiguration(target, flags).point]
+      : plan([findExperiment(target)], flags).sweeps[0]!.points;
   if (flags.series === undefined) return points;
   const wanted = choose('series', flags.series, [...new Set(points.map(({ series }) => series))]);
   return points.filter(({ series }) => series === wanted);
@@ -49,7 +51,7 @@ function checkPoints(points: readonly Point[], { trace }: ExplainFlags): void {
   if (statSync(trace, { throwIfNoEntry: false })?.isDirectory() || basename(trace) === '') {
     throw new InputError(`--trace: "${trace}" is not a file. Give a name such as trace.json.`);
   }
-  prepareFolder(dirname(trace));
+  prepareFolder(dirname(trace), 'Choose another with --trace.');
 }
 
 async function explain(target: string | undefined, flags: ExplainFlags): Promise<void> {

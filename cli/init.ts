@@ -20,11 +20,7 @@ function init(name: string, flags: { schema?: boolean }): void {
   if (flags.schema) return void process.stdout.write(schema);
   const file = fileFor(name);
   const folder = dirname(file);
-  try {
-    prepareFolder(folder);
-  } catch (error) {
-    throw new InputError((error as Error).message.replace(' with --out', ''));
-  }
+  prepareFolder(folder, 'Choose another.');
   try {
     writeFileSync(file, readFileSync(STARTER), { flag: 'wx' });
   } catch (error) {

@@ -33,6 +33,6 @@ Examples:
   lwclab isolation apache-prefork apache-lwc,keyIsolation=lwc --set protocol=https`,
   );
   withSweepFlags(command, DEFAULT_FOLDER).action(isolation);
-  // Scripts may pass every command the common flags, but a trial is not repeated and takes no threads.
+  // Scripts may pass the common flags, but a trial is not repeated and takes no threads.
   for (const option of command.options) if (option.long === '--runs' || option.long === '--jobs') option.hideHelp();
 }

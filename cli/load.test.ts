@@ -27,7 +27,7 @@ it("takes autocannon's flags, keeps the measured format, and stores no header", 
 });
 
 it('loads an emulated server, over HTTPS too', async () => {
-  const { stdout, stderr } = await lwclab('load nginx-lwc,protocol=https -c 2 -a 8 -D 2 --no-pacing');
+  const { stdout, stderr } = await lwclab('load nginx-lwc,protocol=https -c 2 -a 8 -D 2 --no-pacing --jobs 1');
   expect(stdout, stderr).toContain('nginx-lwc (emulated, unpaced; measured with real load)');
   expect(stdout).toMatch(/failed +none\n +sent +8 requests on 4 connections/);
 });
@@ -65,6 +65,7 @@ it('fails on a refused port, and prints no result', async () => {
 it.each([
   ['ngnix', 'Did you mean "nginx"?'],
   ['nginx -c 0', '--connections 0: clients must be from 1'],
+  ['nginx --seed 1,2', '--seed 1,2: seed: the comma'],
   ['nginx -H nonsense', '-H: expected'],
   ['nginx -H Connection:close', 'For sessions, use -D'],
   ['nginx --set clients=1,2', 'To sweep a list'],

@@ -1,6 +1,6 @@
 import { validateHeaderName, validateHeaderValue } from 'node:http';
 import { join } from 'node:path';
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import { parseSettings, refuseAllButOnePoint } from '../experiments/definition/configuration.js';
 import { assign, type Assignment, type Assignments } from '../experiments/definition/experiment.js';
 import { InputError } from '../experiments/input/input-error.js';
@@ -11,7 +11,7 @@ import { loadText } from '../report/load-summary.js';
 import { collect } from './flags.js';
 import { carryOut, plan, type SweepFlags } from './sweeping.js';
 
-interface LoadFlags extends Omit<SweepFlags, 'jobs'> {
+interface LoadFlags extends SweepFlags {
   readonly headers?: string[];
   readonly body?: string;
   readonly pacing: boolean;
@@ -69,6 +69,9 @@ function settingsOf(target: string, flags: LoadFlags): Assignments {
     const inSeconds = declaration.endsWith('<seconds>') && /^-?[\d.]+$/.test(text);
     assign(settings, key, inSeconds ? `${text} s` : text, `--${name} ${text}`);
   }
+  for (const key of ['runs', 'seed'] as const) {
+    if (flags[key] !== undefined) assign(settings, key, flags[key], `--${key} ${flags[key]}`);
+  }
   if (!flags.pacing) assign(settings, 'slowdown', 'none', '--no-pacing');
   for (const set of flags.set ?? []) {
     const [, key, text] = /^([^=]+)=(.*)$/s.exec(set) ?? [];
@@ -90,7 +93,7 @@ function settingsOf(target: string, flags: LoadFlags): Assignments {
 async function load(target: string, flags: LoadFlags): Promise<void> {
   const extras = { headers: parseHeaders(flags.headers ?? []), body: flags.body };
   const experiment = { name: 'load', settings: settingsOf(target, flags), series: new Map() };
-  const planned = plan([experiment], { runs: flags.runs, seed: flags.seed, profile: flags.profile });
+  const planned = plan([experiment], { jobs: flags.jobs, profile: flags.profile });
   const folder = flags.out ?? join('results', 'load');
   prepareFolder(folder);
 
@@ -111,6 +114,8 @@ export function declare(command: Command): void {
     .option('--set <key=value>', 'change a setting, such as think=10ms or warmup=2s; repeatable', collect)
     .option('--runs <n>', 'repeats (default: 1)')
     .option('--seed <n>', 'the seed that those of the runs derive from')
+    // Scripts may pass the common flags, but measured runs go one at a time.
+    .addOption(new Option('--jobs <n>').hideHelp())
     .option('--profile <file>', "take an emulated server's costs from this profile")
     .option('--out <dir>', 'where to write (default: results/load)')
     .option('-j, --json', 'print one JSON document in place of the summary')

@@ -29,6 +29,9 @@ it.each([
   ['run --profile broken.yaml', 'format'],
   ['run --out broken.yaml', 'it is a file'],
   ['reproduce --out broken.yaml/below', 'cannot write to the folder'],
+  ['reproduce switch-cost --seed 1,2', 'give one value for seed'],
+  ['explain nginx --series stock', 'unknown series "stock"'],
+  ['explain --trace broken.yaml/t.json', 'Choose another with --trace.'],
   ['run --frobnicate', 'unknown option'],
   ['list sevrers', 'Did you mean "servers"?'],
 ])('refuses "%s" with exit code 2 and one line, before it writes anything', async (command, message) => {

@@ -13,15 +13,15 @@ async function reproduce(names: readonly string[], flags: SweepFlags): Promise<v
   const chosen = (names.length > 0 ? names : BUILT_IN_NAMES).map(builtInExperiment);
   const experiments = [...new Map(chosen.map((experiment) => [experiment.name, experiment])).values()];
   const planned = plan(experiments, flags);
+  const configurations = parseConfigurations(USUAL_CONFIGURATIONS, { seed: flags.seed, profile: flags.profile });
   const root = flags.out ?? 'results';
   const folderOf = ({ name }: { name: string }): string => join(root, folderFor(name));
-  [root, ...experiments.map(folderOf)].forEach(prepareFolder);
+  for (const folder of [root, ...experiments.map(folderOf)]) prepareFolder(folder);
 
   const results = await carryOut(planned);
   const folders = results.map(({ experiment }) => folderOf(experiment));
   const scorecard = scorecardOf(results);
-  const { seed, profile } = flags;
-  const protection = await protectionOf(parseConfigurations(USUAL_CONFIGURATIONS, { seed, profile }));
+  const protection = await protectionOf(configurations);
   await writeReport(root, results, scorecard, protection);
 
   const where = [
@@ -40,5 +40,6 @@ async function reproduce(names: readonly string[], flags: SweepFlags): Promise<v
 }
 
 export function declare(command: Command): void {
-  withRunnerFlags(withSweepFlags(command.argument('[name...]'), 'results')).action(reproduce);
+  command.argument('[name...]', 'experiments that "lwclab list" shows (default: all)');
+  withRunnerFlags(withSweepFlags(command, 'results')).action(reproduce);
 }

@@ -38,7 +38,7 @@ async function run(target: string | undefined, flags: RunFlags): Promise<void> {
 
 export function declare(command: Command): void {
   command
-    .argument('[name-or-file]')
+    .argument('[name-or-file]', 'an experiment that "lwclab list" shows, or a YAML or JSON file')
     .option('--dry-run', 'check the input, count the points and estimate the time; run nothing')
     .option(
       '--threshold <condition>',

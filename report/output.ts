@@ -9,6 +9,7 @@ import { scorecardCsv, type Scorecard } from '../experiments/scorecard/scorecard
 import { scratchFileIn, writeAtomically } from '../experiments/store/atomic-file.js';
 import { type Files, replaceFiles } from '../experiments/store/replace-files.js';
 import { reportPage, type DrawnResult } from './page.js';
+import { warn } from './warn.js';
 
 const MAX_FOLDER_CHARACTERS = 60;
 
@@ -21,7 +22,7 @@ export function folderFor(name: string): string {
 export const toJson = (document: unknown): string => `${JSON.stringify(document, null, 2)}\n`;
 
 /** Makes a folder and proves that it takes files, so that no simulation is run for nothing. */
-export function prepareFolder(folder: string): void {
+export function prepareFolder(folder: string, remedy = 'Choose another with --out.'): void {
   try {
     if (statSync(folder, { throwIfNoEntry: false })?.isFile()) throw new Error('it is a file');
     mkdirSync(folder, { recursive: true });
@@ -33,7 +34,7 @@ export function prepareFolder(folder: string): void {
       rmSync(probe, { force: true });
     }
   } catch (error) {
-    throw new InputError(`cannot write to the folder "${folder}": ${reasonOf(error)}. Choose another with --out.`);
+    throw new InputError(`cannot write to the folder "${folder}": ${reasonOf(error)}. ${remedy}`);
   }
 }
 
@@ -46,7 +47,7 @@ export function writeFiles(folder: string, subject: unknown, files: Files): void
   const aside = replaceFiles(folder, subject, files);
   if (!aside) return;
   const names = aside.names.join(', ');
-  console.error(`warning: ${folder} held ${names} from another experiment, or of your own. Moved to ${aside.folder}`);
+  warn(`${folder} held ${names} from another experiment, or of your own. Moved to ${aside.folder}`);
 }
 
 async function figuresOf(result: Result): Promise<{ 'figure.svg': string; 'figure.png': Buffer }> {

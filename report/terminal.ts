@@ -23,7 +23,7 @@ export function drawTable({ columns, rows }: Table, widths: (number | null)[] = 
     style: { head: [], border: [], 'padding-left': 2, 'padding-right': 0 },
   });
   table.push(...rows.slice(0, MAX_ROWS));
-  const rest = rows.length > MAX_ROWS ? `\n  … and ${rows.length - MAX_ROWS} more in points.csv` : '';
+  const rest = rows.length > MAX_ROWS ? `\n  … and ${rows.length - MAX_ROWS} more in the CSV file` : '';
   return table.toString().replace(/ +$/gm, '') + rest;
 }
 
