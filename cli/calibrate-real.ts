@@ -35,7 +35,7 @@ export async function calibrateToReal(name: RealServerName, options: RealOptions
   const { profile, validation } = validate(measurements);
 
   const [{ drawSpec, toPng }, { validationSpec }] = await Promise.all([
-    import('../report/figure.js'),
+    import('../report/figure/figure.js'),
     import('../report/validation-figure.js'),
   ]);
   const svg = await drawSpec(validationSpec(validation));

@@ -1,4 +1,4 @@
-/** The commands. Each has a file of its name that declares the rest of it. Only one is loaded, so help appears at once. */
+/** The commands. A file in commands/ declares the rest of each. Only one is loaded, so help appears at once. */
 import { readFileSync } from 'node:fs';
 import { Command } from 'commander';
 import { exitCodeFor, INTERRUPTED, withoutPasswords } from './exit-codes.js';
@@ -40,7 +40,8 @@ Exit codes: 0 done, 1 a run or a threshold failed, 2 bad input, 130 interrupted.
 const wanted = process.argv[process.argv[2] === 'help' ? 3 : 2];
 for (const [name, summary] of Object.entries(COMMANDS)) {
   const command = program.command(name).description(summary);
-  if (name === wanted) ((await import(`./${name}.js`)) as { declare(command: Command): void }).declare(command);
+  if (name === wanted)
+    ((await import(`./commands/${name}.js`)) as { declare(command: Command): void }).declare(command);
 }
 
 process.on('SIGINT', () => {

@@ -13,7 +13,7 @@ import { php, phpLwc } from '../servers/php.js';
 import { SERVER_PROGRAMS } from '../servers/programs.js';
 import { CERTIFICATE_FILE, DOCUMENT_ROOT, KEY_FILE, type ServerConfig, sourceFile } from '../servers/site.js';
 import { isServerModule } from './modules/module-path.js';
-import { installModule } from './server-module.js';
+import { installModule } from './modules/server-module.js';
 import type { LoadWorkload } from './workload.js';
 
 /** Source files are only read and charged for, so all are alike. */

@@ -1,7 +1,7 @@
 /** Says what limits each curve, from the utilizations that its runs measured. */
 import { isLoadPoint, pointOf, type LoadPoint, type Result } from '../experiments/result/result.js';
 import { fellBehind } from '../experiments/result/warnings.js';
-import { layOut, type Mark } from './curves.js';
+import { layOut, type Mark } from './plot/curves.js';
 import { samplesOf } from './plot/samples.js';
 
 /** A resource this busy is taken to be a limit. */

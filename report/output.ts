@@ -8,7 +8,7 @@ import type { Result } from '../experiments/result/result.js';
 import { scorecardCsv, type Scorecard } from '../experiments/scorecard/scorecard.js';
 import { scratchFileIn, writeAtomically } from '../experiments/store/atomic-file.js';
 import { type Files, replaceFiles } from '../experiments/store/replace-files.js';
-import { reportPage, type DrawnResult } from './page.js';
+import { reportPage, type DrawnResult } from './page/page.js';
 import { warn } from './warn.js';
 
 const MAX_FOLDER_CHARACTERS = 60;
@@ -52,7 +52,7 @@ export function writeFiles(folder: string, subject: unknown, files: Files): void
 
 async function figuresOf(result: Result): Promise<{ 'figure.svg': string; 'figure.png': Buffer }> {
   // Vega is slow to load, and bad input should be refused without waiting for it.
-  const { drawSvg, toPng } = await import('./figure.js');
+  const { drawSvg, toPng } = await import('./figure/figure.js');
   const svg = await drawSvg(result);
   return { 'figure.svg': svg, 'figure.png': toPng(svg) };
 }

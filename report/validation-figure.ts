@@ -1,8 +1,8 @@
 /** Measured and simulated CPU per request, side by side at each set-up. */
 import type { TopLevelSpec } from 'vega-lite';
 import type { Validation } from '../experiments/real/validation.js';
-import { CONFIG } from './comparison-figure.js';
-import { COLOURS } from './figure-marks.js';
+import { COLOURS } from './figure/marks.js';
+import { SCREEN_CONFIG } from './figure/screen-config.js';
 import { counted, showPercent } from './numbers.js';
 import { describeSetup } from './validation.js';
 
@@ -33,7 +33,7 @@ export function validationSpec({ server, points, rounds, verdict, medianError }:
     height: 300,
     padding: 10,
     background: 'white',
-    config: CONFIG,
+    config: SCREEN_CONFIG,
     data: { values },
     encoding: {
       x: {

@@ -21,7 +21,7 @@ import type { Value } from '../input/value-types.js';
 import { sourceOf, unmetNeed } from '../definition/scope.js';
 import { DOCUMENT_SIZES, SESSION_LENGTHS, SETTING_KEYS } from '../definition/settings.js';
 import { isServerModule } from '../modules/module-path.js';
-import { stockServerOf } from '../server-module.js';
+import { stockServerOf } from '../modules/server-module.js';
 import type { LoadWorkload, Workload } from '../workload.js';
 
 export const MAX_POINTS = 10_000;

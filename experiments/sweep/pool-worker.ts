@@ -2,7 +2,7 @@ import { SimulationError } from '../../kernel-sim/engine/simulation.js';
 import type { Costs } from '../../kernel-sim/machine/profile.js';
 import { InputError } from '../input/input-error.js';
 import { isServerModule } from '../modules/module-path.js';
-import { moduleDigest } from '../server-module.js';
+import { moduleDigest } from '../modules/server-module.js';
 import { simulateLoad, simulateMicrobenchmark } from '../simulate.js';
 import type { LoadRun, MicrobenchmarkRun, Workload } from '../workload.js';
 

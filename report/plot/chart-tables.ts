@@ -1,6 +1,6 @@
 /** A chart's numbers as tables: in full for programs, and with a column for each curve for readers. */
 import { toCsv, type Cell } from '../../experiments/result/csv.js';
-import { UNNAMED } from '../curves.js';
+import { UNNAMED } from './curves.js';
 import { escapeMarkdown, markdownOf } from '../markdown.js';
 import { showNumber } from '../numbers.js';
 import type { Table } from '../tables.js';

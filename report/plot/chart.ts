@@ -1,7 +1,7 @@
 /** What a figure and its tables show, before anything is drawn. */
 import { InputError } from '../../experiments/input/input-error.js';
 import type { BaseUnit } from '../../experiments/input/units.js';
-import { layOut, type Layout } from '../curves.js';
+import { layOut, type Layout } from './curves.js';
 import { counted } from '../numbers.js';
 import type { Choices, ErrorBars } from './choices.js';
 import { DISTRIBUTIONS, exactly, METRIC_NAMES, metricNamed, metricsOf, percentilesOf, type Metric } from './metrics.js';

@@ -1,7 +1,7 @@
 /** The files that a chart can be saved as. Their names are fixed, so nothing that a user names becomes a path. */
-import { MAX_CURVES } from '../figure-marks.js';
-import { missingGlyphs } from '../figure-text.js';
-import { toPng, type Figure } from '../figure.js';
+import { MAX_CURVES } from '../figure/marks.js';
+import { missingGlyphs } from '../figure/text.js';
+import { toPng, type Figure } from '../figure/figure.js';
 import { toJson } from '../output.js';
 import { chartCsv, chartTable, tableMarkdown } from './chart-tables.js';
 import type { Chart } from './chart.js';
@@ -12,7 +12,7 @@ type Writer = (chart: Chart, figure: Figure) => string | Buffer | Promise<Buffer
 export const CHART_FILES: ReadonlyMap<string, Writer> = new Map<string, Writer>([
   ['figure.svg', (_, { svg }) => svg],
   ['figure.png', (_, { svg }) => toPng(svg)],
-  ['figure.pdf', async (_, { svg }) => (await import('../figure-pdf.js')).toPdf(svg)],
+  ['figure.pdf', async (_, { svg }) => (await import('../figure/pdf.js')).toPdf(svg)],
   ['figure.vl.json', (_, { spec }) => toJson(spec)],
   ['table.csv', chartCsv],
   ['table.md', (chart) => tableMarkdown(chartTable(chart))],

@@ -2,7 +2,7 @@
 import { ratioOf } from '../../experiments/compare/ratio.js';
 import { at, InputError } from '../../experiments/input/input-error.js';
 import type { Estimate } from '../../experiments/result/statistics.js';
-import type { Mark } from '../curves.js';
+import type { Mark } from './curves.js';
 import type { ErrorBars } from './choices.js';
 import { chooseName } from './samples.js';
 

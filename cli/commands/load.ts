@@ -1,0 +1,133 @@
+import { validateHeaderName, validateHeaderValue } from 'node:http';
+import { join } from 'node:path';
+import { type Command, Option } from 'commander';
+import { parseSettings, refuseAllButOnePoint } from '../../experiments/definition/configuration.js';
+import { assign, type Assignment, type Assignments } from '../../experiments/definition/experiment.js';
+import { InputError } from '../../experiments/input/input-error.js';
+import { splitAtCommas } from '../../experiments/input/lists.js';
+import type { LoadPoint } from '../../experiments/result/result.js';
+import { prepareFolder, toJson, writeResult } from '../../report/output.js';
+import { loadText } from '../../report/load-summary.js';
+import { collect } from '../flags.js';
+import { carryOut, plan, type SweepFlags } from '../sweeping.js';
+
+interface LoadFlags extends SweepFlags {
+  readonly headers?: string[];
+  readonly body?: string;
+  readonly pacing: boolean;
+  readonly [flag: string]: unknown;
+}
+
+/** autocannon's flags, and the setting that each stands for. */
+const FLAGS = [
+  ['-c, --connections <n>', 'clients', 'concurrent clients (default: 10)'],
+  ['-d, --duration <seconds>', 'duration', 'how long to measure (default: 10); a unit may be given'],
+  ['-a, --amount <n>', 'requests', 'how many requests to make, in place of the default duration'],
+  ['-R, --overallRate <n>', 'rate', 'requests per second, evenly spaced; makes the load open-loop'],
+  ['-D, --reconnectRate <n>', 'sessionLength', 'requests per connection (default: no limit)'],
+  ['-m, --method <method>', 'method', 'the method of each request (default: GET)'],
+  ['-t, --timeout <seconds>', 'timeout', 'when to give a request up (default: 10)'],
+  ['--slowdown <n>', 'slowdown', "stretch an emulated server's time by this factor"],
+] as const;
+
+/** These decide the framing and the sessions, which are the generator's to set. */
+const RESERVED_HEADERS = /^(connection|content-length|transfer-encoding|keep-alive|upgrade|expect)$/i;
+
+function parseHeaders(texts: readonly string[]): Record<string, string> {
+  const headers = new Map<string, string>();
+  for (const text of texts) {
+    const [, name = '', value = ''] = /^([^:=]*)[:=](.*)$/s.exec(text)?.map((part) => part.trim()) ?? [];
+    try {
+      validateHeaderName(name);
+      validateHeaderValue(name, value);
+    } catch {
+      throw new InputError('-H: expected one line of ASCII, such as "Accept: text/html" or Accept=text/html.');
+    }
+    if (RESERVED_HEADERS.test(name)) throw new InputError(`-H: lwclab sets ${name} itself. For sessions, use -D.`);
+    const key = name.toLowerCase();
+    headers.set(key, headers.has(key) ? `${headers.get(key)}${key === 'cookie' ? ';' : ','} ${value}` : value);
+  }
+  return Object.fromEntries(headers);
+}
+
+function parseTarget(target: string): Map<string, Assignment> {
+  // As with autocannon, host:port is short for http://host:port.
+  const url = /^([\w.-]+|\[[\d:a-f]+\]):\d+(\/|$)/i.test(target) ? `http://${target}` : target;
+  const isUrl = /^[a-z]+:\//i.test(url);
+  const settings = new Map(isUrl ? [] : parseSettings(target));
+  if (isUrl) assign(settings, 'url', url, 'the target');
+  else settings.set('live', { value: true, where: target });
+  return settings;
+}
+
+function settingsOf(target: string, flags: LoadFlags): Assignments {
+  const settings = parseTarget(target);
+  for (const [declaration, key] of FLAGS) {
+    const name = /--(\w+)/.exec(declaration)![1]!;
+    const text = flags[name] as string | undefined;
+    if (text === undefined) continue;
+    const inSeconds = declaration.endsWith('<seconds>') && /^-?[\d.]+$/.test(text);
+    assign(settings, key, inSeconds ? `${text} s` : text, `--${name} ${text}`);
+  }
+  for (const key of ['runs', 'seed'] as const) {
+    if (flags[key] !== undefined) assign(settings, key, flags[key], `--${key} ${flags[key]}`);
+  }
+  if (!flags.pacing) assign(settings, 'slowdown', 'none', '--no-pacing');
+  for (const set of flags.set ?? []) {
+    const [, key, text] = /^([^=]+)=(.*)$/s.exec(set) ?? [];
+    if (key === undefined) throw new InputError(`--set ${set}: expected key=value, such as think=10ms.`);
+    assign(settings, key.trim(), splitAtCommas(text!).length > 1 ? splitAtCommas(text!) : text!, `--set ${set}`);
+  }
+  refuseAllButOnePoint(settings);
+  const defaults = {
+    clients: '10',
+    warmup: '0',
+    runs: '1',
+    ...(!settings.has('requests') && { duration: '10 s' }),
+    ...(settings.has('rate') && { arrivals: 'even' }),
+  };
+  for (const [key, text] of Object.entries(defaults)) if (!settings.has(key)) assign(settings, key, text, 'load');
+  return settings;
+}
+
+async function load(target: string, flags: LoadFlags): Promise<void> {
+  const extras = { headers: parseHeaders(flags.headers ?? []), body: flags.body };
+  const experiment = { name: 'load', settings: settingsOf(target, flags), series: new Map() };
+  const planned = plan([experiment], { jobs: flags.jobs, profile: flags.profile });
+  const folder = flags.out ?? join('results', 'load');
+  prepareFolder(folder);
+
+  const result = (await carryOut(planned, extras))[0]!;
+  await writeResult(folder, result);
+  const where = `Wrote result.json, points.csv, figure.svg and figure.png to ${folder}`;
+  if (flags.json) console.error(where);
+  process.stdout.write(flags.json ? toJson(result) : `${loadText(result.points[0] as LoadPoint)}\n\n${where}\n`);
+}
+
+export function declare(command: Command): void {
+  command.argument('<server-or-url>', 'a URL, or an emulated server such as nginx-lwc,monitor=lwc');
+  for (const [declaration, , meaning] of FLAGS) command.option(declaration, meaning);
+  command
+    .option('--no-pacing', 'let an emulated server run flat out')
+    .option('-H, --headers <name=value>', 'add a request header; repeatable; never stored', collect)
+    .option('-b, --body <text>', 'the body of each request; never stored')
+    .option('--set <key=value>', 'change a setting, such as think=10ms or warmup=2s; repeatable', collect)
+    .option('--runs <n>', 'repeats (default: 1)')
+    .option('--seed <n>', 'the seed that those of the runs derive from')
+    // Scripts may pass the common flags, but measured runs go one at a time.
+    .addOption(new Option('--jobs <n>').hideHelp())
+    .option('--profile <file>', "take an emulated server's costs from this profile")
+    .option('--out <dir>', 'where to write (default: results/load)')
+    .option('-j, --json', 'print one JSON document in place of the summary')
+    .addHelpText(
+      'after',
+      `
+Examples:
+  lwclab load http://127.0.0.1:8080/ -c 50 -d 5
+  lwclab load http://127.0.0.1:8080/ -R 2000 -D 16
+  lwclab load apache-lwc -D 4 --slowdown 100
+
+To sweep a setting, use "lwclab run" with url or live.`,
+    )
+    .action(load);
+}

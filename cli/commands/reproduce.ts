@@ -1,0 +1,45 @@
+import { join, resolve } from 'node:path';
+import type { Command } from 'commander';
+import { parseConfigurations } from '../../experiments/definition/configuration.js';
+import { protectionOf, USUAL_CONFIGURATIONS } from '../../experiments/isolation/protection.js';
+import { BUILT_IN_NAMES, builtInExperiment } from '../../experiments/paper/built-in.js';
+import { scorecardOf } from '../../experiments/scorecard/scorecard.js';
+import { folderFor, prepareFolder, toJson, writeReport } from '../../report/output.js';
+import { resultText, scorecardText } from '../../report/terminal.js';
+import { withRunnerFlags } from '../runner.js';
+import { carryOut, plan, type SweepFlags, withSweepFlags } from '../sweeping.js';
+
+async function reproduce(names: readonly string[], flags: SweepFlags): Promise<void> {
+  const chosen = (names.length > 0 ? names : BUILT_IN_NAMES).map(builtInExperiment);
+  const experiments = [...new Map(chosen.map((experiment) => [experiment.name, experiment])).values()];
+  const planned = plan(experiments, flags);
+  const configurations = parseConfigurations(USUAL_CONFIGURATIONS, { seed: flags.seed, profile: flags.profile });
+  const root = flags.out ?? 'results';
+  const folderOf = ({ name }: { name: string }): string => join(root, folderFor(name));
+  for (const folder of [root, ...experiments.map(folderOf)]) prepareFolder(folder);
+
+  const results = await carryOut(planned);
+  const folders = results.map(({ experiment }) => folderOf(experiment));
+  const scorecard = scorecardOf(results);
+  const protection = await protectionOf(configurations);
+  await writeReport(root, results, scorecard, protection);
+
+  const where = [
+    `Report:  ${resolve(root, 'index.html')}`,
+    ...folders.map((folder, index) => `${index === 0 ? 'Figures:' : '        '} ${resolve(folder, 'figure.png')}`),
+    'Beside each figure are figure.svg, points.csv and result.json.',
+  ].join('\n');
+  if (flags.json) {
+    console.error(where);
+    process.stdout.write(toJson(experiments.length === 1 ? results[0] : { format: 1, results, scorecard }));
+  } else {
+    // The tables of every experiment would push the verdict off the screen. They are in the report.
+    const tables = names.length > 0 ? results.map(resultText) : [];
+    console.log([...tables, scorecardText(scorecard), where].join('\n\n'));
+  }
+}
+
+export function declare(command: Command): void {
+  command.argument('[name...]', 'experiments that "lwclab list" shows (default: all)');
+  withRunnerFlags(withSweepFlags(command, 'results')).action(reproduce);
+}

@@ -1,0 +1,179 @@
+import { accessSync, constants, realpathSync, statSync } from 'node:fs';
+import { type Command, Option } from 'commander';
+import { type Configuration, parseConfiguration } from '../../experiments/definition/configuration.js';
+import { InputError, reasonOf } from '../../experiments/input/input-error.js';
+import { quantity, whole } from '../../experiments/input/value-types.js';
+import type { AdminPort } from '../../experiments/live/admin-port.js';
+import { type Identity, readIdentity, saveCertificate } from '../../experiments/live/identity.js';
+import { isLoopback, LOOPBACK } from '../../experiments/live/listening.js';
+import {
+  DEFAULT_IDLE_TIMEOUT_MS,
+  DEFAULT_MAX_CONNECTIONS,
+  type LiveOptions,
+  startLiveServer,
+} from '../../experiments/live/live-server.js';
+import { extrapolationWarnings } from '../../experiments/result/warnings.js';
+import { MILLISECOND, SECOND } from '../../kernel-sim/engine/simulation.js';
+import { isWithin } from '../../kernel-sim/host/host-folder.js';
+import { counted } from '../../report/numbers.js';
+import { warn } from '../../report/warn.js';
+import { untilStopped } from '../exit-codes.js';
+import { checkHost, collect, parsePort } from '../flags.js';
+
+interface ServeFlags {
+  readonly port?: string;
+  readonly host: string;
+  readonly root?: string;
+  readonly cert?: string;
+  readonly key?: string;
+  readonly saveCert?: string;
+  readonly slowdown?: string;
+  readonly pacing: boolean;
+  readonly adminPort?: string;
+  readonly maxConnections?: string;
+  readonly idleTimeout?: string;
+  readonly set?: string[];
+  readonly seed?: string;
+  readonly profile?: string;
+  readonly json?: boolean;
+}
+
+const DEFAULT_PORTS = { http: 8080, https: 8443 };
+const SLOWDOWN = quantity('count', 1, 10_000);
+const CONNECTIONS = whole('count', 1, 100_000);
+const IDLE_TIME = quantity('ns', 10 * MILLISECOND, 24 * 3600 * SECOND);
+/** The settings that describe a server or its machine, and not its load. */
+const SERVER_SETTING =
+  /^(server|protocol|monitor|keyIsolation|openssl|opcache|workers|seed|slowdown|(machine|costs)\..*)$/;
+
+function findRoot(folder: string): string {
+  try {
+    const root = realpathSync.native(folder);
+    if (!statSync(root).isDirectory()) throw new Error('it is not a folder');
+    accessSync(root, constants.X_OK);
+    return root;
+  } catch (error) {
+    throw new InputError(`--root ${folder}: ${reasonOf(error)}. Name a folder of files to serve.`);
+  }
+}
+
+function findIdentity({ cert, key, saveCert }: ServeFlags, isHttps: boolean, root?: string): Identity | undefined {
+  if (!isHttps && (cert ?? key ?? saveCert) !== undefined) {
+    throw new InputError('--cert, --key and --save-cert are for HTTPS. Add it to the server: nginx,protocol=https.');
+  }
+  if (cert === undefined) {
+    if (key !== undefined) throw new InputError('--key needs --cert, to name the certificate that goes with it.');
+    return undefined;
+  }
+  const keyFile = key ?? cert;
+  const identity = readIdentity(cert, keyFile, warn);
+  if (root !== undefined && isWithin(root, realpathSync.native(keyFile))) {
+    throw new InputError(`${keyFile} is inside --root, so anyone could download the private key. Move it out.`);
+  }
+  return identity;
+}
+
+function optionsOf(flags: ServeFlags, { workload, seed, point }: Configuration): LiveOptions {
+  const { host, port, maxConnections, idleTimeout } = flags;
+  const isUnpaced = !flags.pacing || (flags.slowdown === undefined && point.config.slowdown === 'none');
+  checkHost(host);
+  const root = flags.root === undefined ? undefined : findRoot(flags.root);
+  const idleTime = idleTimeout?.replace(/^[\d.]+$/, '$& s');
+  return {
+    host,
+    port: port === undefined ? DEFAULT_PORTS[workload.protocol] : parsePort(port, '--port'),
+    pacing: !isUnpaced,
+    slowdown: isUnpaced
+      ? undefined
+      : Number(SLOWDOWN.parse(flags.slowdown ?? String(point.config.slowdown ?? 1), '--slowdown')),
+    root,
+    identity: findIdentity(flags, workload.protocol === 'https', root),
+    maxConnections: Number(CONNECTIONS.parse(maxConnections ?? `${DEFAULT_MAX_CONNECTIONS}`, '--max-connections')),
+    idleTimeoutMs:
+      idleTime === undefined ? undefined : Number(IDLE_TIME.parse(idleTime, '--idle-timeout')) / MILLISECOND,
+    seed,
+    warn,
+  };
+}
+
+function warnOfIdleSettings({ experiment, name }: Configuration, hasRoot: boolean): void {
+  for (const key of new Set([...experiment.settings.keys(), ...experiment.series.get(name)!.keys()])) {
+    if (/^documents?$/.test(key) || key === 'machine.cache') {
+      if (hasRoot) warn(`${key} has no effect on the files of --root.`);
+    } else if (!SERVER_SETTING.test(key) && key !== 'extrapolated') {
+      warn(`${key} has no effect here: it describes a load, and the clients are yours.`);
+    }
+  }
+}
+
+function describe(name: string, { root, pacing, slowdown }: LiveOptions): string {
+  const pace = !pacing ? 'flat out' : slowdown === 1 ? 'in real time' : `at slowdown ${slowdown}`;
+  return `Serving ${root ?? 'a test page'} from ${name}, ${pace}. Ctrl-C stops it.`;
+}
+
+async function serve(text: string, flags: ServeFlags): Promise<void> {
+  const configuration = parseConfiguration(text, flags);
+  const options = optionsOf(flags, configuration);
+  const adminPort = flags.adminPort === undefined ? undefined : parsePort(flags.adminPort, '--admin-port');
+  warnOfIdleSettings(configuration, options.root !== undefined);
+  extrapolationWarnings([configuration.point]).forEach(warn);
+
+  const server = await startLiveServer(configuration.workload, configuration.costs, options);
+  let admin: AdminPort | undefined;
+  try {
+    if (adminPort !== undefined) {
+      const { startAdminPort } = await import('../../experiments/live/admin-port.js');
+      admin = await startAdminPort(text, server.counters, flags.host, adminPort);
+    }
+    if (flags.saveCert !== undefined) saveCertificate(flags.saveCert, server.certificate!);
+    const stopped = untilStopped();
+    if (!isLoopback(flags.host)) {
+      warn(`other machines can reach ${flags.host}. This is laboratory code, and its TLS has had no security review.`);
+    }
+    console.error(describe(text, options));
+    if (admin) console.error(`Counters: ${admin.url} (JSON) and ${admin.url}metrics (Prometheus)`);
+    console.log(flags.json ? JSON.stringify({ format: 1, url: server.url, adminUrl: admin?.url ?? null }) : server.url);
+
+    process.exitCode = await stopped;
+    const { requests, connections } = server.counters();
+    console.error(`\nStopped after ${counted(requests, 'request')} on ${counted(connections, 'connection')}.`);
+  } finally {
+    await Promise.all([admin?.close(), server.close()]);
+  }
+}
+
+export function declare(command: Command): void {
+  command
+    .argument('<server>', 'a server and then any settings, such as nginx-lwc,monitor=lwc,protocol=https')
+    .option('-p, --port <n>', 'the port to listen on; 0 picks a free one (default: 8080, or 8443 for HTTPS)')
+    .option('--host <address>', 'the address to listen on', LOOPBACK)
+    .option('--root <dir>', 'serve the files in this folder, in place of a test page')
+    .option('--cert <file>', 'an RSA certificate, in PEM or DER (default: a new self-signed one)')
+    .option('--key <file>', "its private key (default: in the certificate's file)")
+    .addOption(
+      new Option('--save-cert <file>', 'write the self-signed certificate, for clients to trust').conflicts('cert'),
+    )
+    .option('--slowdown <n>', 'wall seconds for each simulated second (default: 1)')
+    .addOption(new Option('--no-pacing', 'run flat out, and not by the wall clock').conflicts('slowdown'))
+    .option('--admin-port <n>', 'serve live counters on this port; 0 picks a free one')
+    .option('--max-connections <n>', `turn away connections beyond this many (default: ${DEFAULT_MAX_CONNECTIONS})`)
+    .option(
+      '--idle-timeout <time>',
+      `close a connection that is silent this long (default: ${DEFAULT_IDLE_TIMEOUT_MS / 1000} s)`,
+    )
+    .option('--set <key=value>', 'change a setting; repeatable; dots reach nested keys', collect)
+    .option('--seed <n>', "the seed of the simulated machine's randomness")
+    .option('--profile <file>', 'take costs from this profile')
+    .option('--json', 'print the URLs as one line of JSON')
+    .addHelpText(
+      'after',
+      `
+Prints its URL once it listens. "lwclab list" shows the servers and their settings.
+
+Examples:
+  lwclab serve nginx-lwc --root ./public
+  lwclab serve apache-lwc,protocol=https,keyIsolation=lwc --save-cert lwclab.pem
+  lwclab serve apache-fork --slowdown 100 --admin-port 9090`,
+    )
+    .action(serve);
+}

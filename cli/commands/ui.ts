@@ -1,0 +1,41 @@
+import { statSync } from 'node:fs';
+import type { Command } from 'commander';
+import { InputError } from '../../experiments/input/input-error.js';
+import { isLoopback, LOOPBACK } from '../../experiments/live/listening.js';
+import { warn } from '../../report/warn.js';
+import { untilStopped } from '../exit-codes.js';
+import { checkHost, parseJobs, parsePort } from '../flags.js';
+
+interface UiFlags {
+  readonly port: string;
+  readonly host: string;
+  readonly results: string;
+  readonly jobs?: string;
+}
+
+async function ui({ host, results, ...flags }: UiFlags): Promise<void> {
+  const port = parsePort(flags.port, '--port');
+  const jobs = parseJobs(flags.jobs);
+  checkHost(host);
+  if (statSync(results, { throwIfNoEntry: false })?.isDirectory() === false) {
+    throw new InputError(`--results: ${results} is a file. Give the folder that holds the results.`);
+  }
+  const { startExplorer } = await import('../../report/explorer/server.js');
+  const explorer = await startExplorer({ host, port, results, jobs });
+  const stopped = untilStopped();
+  console.log(explorer.url);
+  console.error(`Open that URL in a browser. It shows the results in ${results}. Press Ctrl-C to stop.`);
+  if (!isLoopback(host)) warn(`other machines may reach ${host}, and the token travels unencrypted.`);
+  process.exitCode = await stopped;
+  await explorer.close();
+}
+
+export function declare(command: Command): void {
+  command
+    .option('-p, --port <n>', 'the port to listen on; 0 picks a free one', '3000')
+    .option('--host <address>', 'the address to listen on', LOOPBACK)
+    .option('--results <dir>', 'show the results in this folder, and store finished sweeps there', 'results')
+    .option('--jobs <n>', 'simulations at a time (default: one for each core)')
+    .addHelpText('after', '\nPrints its URL once it listens. The URL holds a token, which every request needs.')
+    .action(ui);
+}

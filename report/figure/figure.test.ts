@@ -1,0 +1,105 @@
+import { parse, View } from 'vega';
+import { compile } from 'vega-lite';
+import { expect, it, vi } from 'vitest';
+import { cannedResult, paperLikeResults } from '../../experiments/fixtures/canned-results.js';
+import { figureSpec, frameOf } from './spec.js';
+import { drawChart, drawSvg, toPng } from './figure.js';
+import { chartOf } from '../plot/chart.js';
+import { figureWarnings } from '../plot/files.js';
+
+const textsOf = (svg: string) => [...svg.matchAll(/>([^<]+)</g)].map((match) => match[1]);
+
+/** The pairs of visible, unslanted texts whose boxes overlap. */
+async function collisionsIn(spec) {
+  const view = await new View(parse(compile(spec).spec), { renderer: 'none' }).runAsync();
+  const boxesIn = (mark, x, y) =>
+    mark.items.flatMap((item) => {
+      if (mark.marktype === 'group')
+        return item.items.flatMap((inner) => boxesIn(inner, x + (item.x ?? 0), y + (item.y ?? 0)));
+      const counts = mark.marktype === 'text' && item.opacity !== 0 && !(item.angle % 90);
+      return counts ? [{ text: item.text, box: item.bounds.clone().translate(x, y).expand(-0.1) }] : [];
+    });
+  const boxes = boxesIn(view.scenegraph().root, 0, 0);
+  return boxes.flatMap((a, index) =>
+    boxes.slice(0, index).flatMap((b) => (a.box.intersects(b.box) ? [[a.text, b.text]] : [])),
+  );
+}
+
+async function drawCleanly(chart, width = 240) {
+  const warn = vi.spyOn(console, 'warn');
+  const { svg, spec } = await drawChart(chart);
+  // A wider view box would mean that it did not fit, and was shrunk.
+  expect(svg).toMatch(new RegExp(`width="${width}pt" height="\\d+pt" viewBox="0 0 ${width} `));
+  expect(svg).not.toMatch(/NaN|undefined|…/);
+  expect(await collisionsIn(spec)).toEqual([]);
+  expect(warn).not.toHaveBeenCalled();
+  return svg;
+}
+
+it("fits every built-in figure in one column, with its series, unit, error bars and the paper's points", async () => {
+  for (const result of await paperLikeResults()) {
+    const texts = textsOf(await drawCleanly(chartOf([{ result }], { width: 'one' })));
+    for (const { series } of result.points) expect(texts.join(' ')).toContain(series);
+    expect(texts).toContain('measured (paper)');
+    expect(texts.join(' ')).toMatch(/\((req\/s|µs|s)\).*Simulated.*Error +bars: +±1 +standard +deviation/);
+  }
+});
+
+it('would notice labels that collide', async () => {
+  const chart = chartOf([{ result: await cannedResult('server: [apache-fork, apache-lwc]') }]);
+  expect(await collisionsIn({ ...figureSpec(chart, frameOf(chart)), width: 40 })).toEqual([
+    ['apache-lwc', 'apache-fork'],
+  ]);
+});
+
+it.each([
+  { width: 'two', facet: 'clients', baseline: 'nginx' },
+  { width: 'one', facet: 'clients', x: 'series', y: 'cpu' },
+  { width: 'one', y: 'latency-cdf', title: 'A title that is far too long for one line '.repeat(3) },
+  { width: 'one', y: 'latency-tail', yScale: 'log', title: false },
+  { width: 'one', x: 'throughput', y: 'p99' },
+])('fits %j', async (choices) => {
+  const series = `series: { nginx: {}, ${'long-'.repeat(20)}name: {}, constructor: {} }`;
+  const result = await cannedResult(`clients: [1, 2, 3, 4, 5]\nsessionLength: [1, 1000]\n${series}`);
+  await drawCleanly(chartOf([{ result }], choices), choices.width === 'one' ? 240 : 504);
+});
+
+it('gives each curve its own shape, for greyscale', async () => {
+  const svg = await drawSvg(await cannedResult('server: [nginx, nginx-lwc, php, php-lwc]\nclients: [1, 2]'));
+  const outlines = [...svg.matchAll(/<path aria-label="[^>]* d="([^"]+)"/g)].map((match) => match[1]);
+  expect([outlines.length, new Set(outlines).size]).toEqual([8, 4]);
+});
+
+it('warns of letters that the font lacks', async () => {
+  const chart = chartOf([{ result: await cannedResult('title: ∞ µ 一') }]);
+  expect(figureWarnings(chart, await drawChart(chart))).toEqual([expect.stringContaining('the font lacks 一,')]);
+});
+
+it.each([
+  ['runs: 1', ['apache-prefork', 'Throughput (req/s)']],
+  ['server: [nginx, php]', ['nginx', 'php']],
+  ['sessionLength: [inf, 1, 4]\nprotocol: [http, https]', ['∞', 'apache-prefork, protocol=https']],
+  ['costs.lwcSwitch: [0, 0.1 us, 20 us]', ['0 ns', '100 ns', '20 µs', 'costs.lwcSwitch, log\u00a0scale']],
+  ['document: [1 KiB, 2 KiB]', ['1 KiB', '2 KiB', 'Document size']],
+  ['benchmark: create\ndirtyPages: [1, 2]', ['Time (µs)']],
+])("lays out a user's sweep %j", async (yaml, labels) => {
+  const texts = textsOf(await drawSvg(await cannedResult(yaml)));
+  expect(texts).toEqual(expect.arrayContaining(labels));
+  expect(texts).not.toContain('measured (paper)');
+});
+
+it("keeps a user's names as text", async () => {
+  const svg = await drawSvg(
+    await cannedResult('title: <b>0.12345\nclients: [1, 2]\nseries: { "<script>": {}, "a&b": {} }'),
+  );
+  expect(textsOf(svg)).toEqual(expect.arrayContaining(['&lt;b&gt;0.12345', '&lt;script&gt;', 'a&amp;b']));
+});
+
+it('has glyphs for ∞ and µ in a PNG', () => {
+  const pngOf = (text: string) =>
+    toPng(`<svg xmlns="http://www.w3.org/2000/svg" width="30" height="30"><text y="20">${text}</text></svg>`).toString(
+      'base64',
+    );
+  const missingGlyph = '\u4e00';
+  expect(new Set(['∞', 'µ', missingGlyph, ''].map(pngOf)).size).toBe(4);
+});

@@ -1,0 +1,79 @@
+/** Draws figures as SVG and PNG, with no browser and no system fonts. */
+import { Resvg } from '@resvg/resvg-js';
+import * as vega from 'vega';
+import { compile, type TopLevelSpec } from 'vega-lite';
+import type { Result } from '../../experiments/result/result.js';
+import { figureSpec, frameOf } from './spec.js';
+import { FONT_FILES, textWidth } from './text.js';
+import { chartOf, type Chart } from '../plot/chart.js';
+
+const SCREEN_ZOOM = 1.5;
+const PRINT_DPI = 300;
+const MIN_PANEL_WIDTH = 40;
+const FITTINGS = 3;
+
+export interface Figure {
+  readonly spec: TopLevelSpec;
+  readonly svg: string;
+}
+
+type TextItem = { fontSize?: number; fontWeight?: string };
+
+// With no canvas, Vega would guess that all letters are equally wide.
+(vega as unknown as { textMetrics: { width(item: TextItem, text: unknown): number } }).textMetrics.width = (
+  item,
+  text,
+) => textWidth(String(text ?? '').trim(), item.fontSize ?? 11, item.fontWeight === 'bold');
+
+/** Vega writes coordinates to sixteen digits, and passes on characters that XML forbids. */
+function tidy(svg: string): string {
+  const shorten = (attribute: string): string => attribute.replace(/(\.\d{2})\d+/g, '$1');
+  return svg
+    .replace(/<[^>]+>/g, (tag) => tag.replace(/ (d|transform|[xy]2?)="[^"]*"/g, shorten))
+    .replace(/[\p{Cs}\ufffe\uffff]/gu, '\ufffd');
+}
+
+export async function drawSpec(spec: TopLevelSpec): Promise<string> {
+  const view = new vega.View(vega.parse(compile(spec).spec), { renderer: 'none' });
+  try {
+    return tidy(await view.toSVG());
+  } finally {
+    view.finalize();
+  }
+}
+
+const SIZE = / width="([\d.]+)(pt)?" height="([\d.]+)(?:pt)?"/;
+
+export function sizeOf(svg: string): { width: number; height: number; inPoints: boolean } {
+  const [, width, unit, height] = SIZE.exec(svg)!;
+  return { width: Number(width), height: Number(height), inPoints: unit !== undefined };
+}
+
+/** Narrows the panels until the whole is as wide as was asked for, so that it goes on a page with no scaling. */
+export async function drawChart(chart: Chart): Promise<Figure> {
+  let frame = frameOf(chart);
+  for (let fitting = 1; ; fitting++) {
+    const spec = figureSpec(chart, frame);
+    const svg = await drawSpec(spec);
+    const { width, height } = sizeOf(svg);
+    if (width <= frame.width || fitting === FITTINGS) {
+      const drawn = Math.max(width, frame.width);
+      const size = ` width="${frame.width}pt" height="${Math.ceil((height * frame.width) / drawn)}pt"`;
+      const sized = svg.replace(SIZE, size).replace(/viewBox="0 0 [\d.]+/, `viewBox="0 0 ${drawn}`);
+      return { spec, svg: sized.replace(`<rect width="${width}"`, `<rect width="${drawn}"`) };
+    }
+    const excess = Math.ceil((width - frame.width) / frame.columns);
+    frame = { ...frame, panelWidth: Math.max(MIN_PANEL_WIDTH, frame.panelWidth - excess) };
+  }
+}
+
+/** The figure that is written beside every result. */
+export const drawSvg = async (result: Result): Promise<string> => (await drawChart(chartOf([{ result }]))).svg;
+
+export function toPng(svg: string): Buffer {
+  const { width, inPoints } = sizeOf(svg);
+  // resvg drops all text unless it is handed font files.
+  const font = { fontFiles: Object.values(FONT_FILES), loadSystemFonts: false, defaultFontFamily: 'DejaVu Sans' };
+  const value = Math.round(width * (inPoints ? PRINT_DPI / 72 : SCREEN_ZOOM));
+  return new Resvg(svg, { font, fitTo: { mode: 'width', value } }).render().asPng();
+}

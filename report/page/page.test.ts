@@ -1,0 +1,49 @@
+import { expect, it } from 'vitest';
+import { cannedResult, paperLikeResults } from '../../experiments/fixtures/canned-results.js';
+import type { LoadPoint, Result } from '../../experiments/result/result.js';
+import { scorecardOf } from '../../experiments/scorecard/scorecard.js';
+import { describeLimits } from '../limits.js';
+import { folderFor } from '../output.js';
+import { reportPage } from './page.js';
+
+const pageOf = (results: Result[]) =>
+  reportPage(
+    results.map((result) => ({ result, svg: '<svg></svg>', folder: 'folder' })),
+    scorecardOf(results),
+  );
+
+it('opens with the verdict, says that it is simulated, and loads nothing', async () => {
+  const page = pageOf(await paperLikeResults(({ series }) => (series === 'php-lwc' ? 2 : 1)));
+  expect(page).toContain('<h1>10 of the paper&#39;s 11 claims hold in simulation; 1 does not.</h1>');
+  expect(page).toContain('These numbers are simulated.');
+  expect(page.match(/<svg>/g)).toHaveLength(11);
+  expect(page).not.toMatch(/https?:\/\/|<script|src=/);
+});
+
+it("keeps a user's names as text, and owns up to changed costs", async () => {
+  const page = pageOf([await cannedResult(`title: '"><img>'\nseries: { <script>: {} }\ncosts.syscall: 1 us`)]);
+  expect(page).not.toMatch(/<script|<img/);
+  expect(page).toContain('&#60;script&#62;');
+  expect(page).toContain('Costs were changed (syscall)');
+});
+
+it('says what limits a curve from its utilizations', async () => {
+  const result = await cannedResult('server: nginx\nworkers: 6\nsessionLength: [1, 4, 16, 64, inf]');
+  const idle = { cpu: 0.1, interrupt: 0.1, link: 0.1, disk: 0, vmLock: 0 };
+  const busy = [{}, { cpu: 0.5 }, { interrupt: 0.92 }, { interrupt: 1 }, { link: 1, disk: 0.95 }];
+  result.points.forEach((point, index) => Object.assign((point as LoadPoint).utilization, idle, busy[index]));
+  expect(describeLimits(result)).toBe(
+    'For nginx, the limit is a serial step or the clients (nothing measured is 90% busy) at 1, ' +
+      'then the workers at 4, then the interrupt thread from 16 to 64, then the link and the disk at ∞.',
+  );
+});
+
+it.each([
+  ['../x', 'x'],
+  ['/etc/x', 'etc-x'],
+  ['..', 'run'],
+  ['a\\..\\b', 'a-..-b'],
+  ['größe 2', 'größe-2'],
+])('stores an experiment named %j in the folder %j', (name, folder) => {
+  expect(folderFor(name)).toBe(folder);
+});
