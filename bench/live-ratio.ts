@@ -42,10 +42,11 @@ async function compare(flags: Record<'slowdown' | 'clients' | 'warmup' | 'durati
 }
 
 await new Command('node dist/bench/live-ratio.js')
-  .option('--slowdown <n>', "stretch the servers' time by this factor", '100')
+  .option('--slowdown <n>', "stretch the servers' time by this factor", '200')
   .option('--clients <n>', 'concurrent clients', '64')
-  .option('--warmup <time>', 'wall time to discard in each live run', '5s')
-  .option('--duration <time>', 'wall time to measure in each live run', '15s')
+  // apache-fork starts with a full pool of fresh children, and is too fast until about 200 simulated ms have used it up.
+  .option('--warmup <time>', 'wall time to discard in each live run', '40s')
+  .option('--duration <time>', 'wall time to measure in each live run', '20s')
   .option('--runs <n>', 'live runs of each server', '1')
   .exitOverride()
   .action(compare)
