@@ -32,6 +32,7 @@ it.each([
   ['reproduce switch-cost --seed 1,2', 'give one value for seed'],
   ['explain nginx --series stock', 'unknown series "stock"'],
   ['explain --trace broken.yaml/t.json', 'Choose another with --trace.'],
+  ['ui --results broken.yaml/below', '--results broken.yaml/below: not a directory'],
   ['run --frobnicate', 'unknown option'],
   ['list sevrers', 'Did you mean "servers"?'],
 ])('refuses "%s" with exit code 2 and one line, before it writes anything', async (command, message) => {

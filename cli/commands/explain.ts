@@ -48,7 +48,7 @@ function checkPoints(points: readonly Point[], { trace }: ExplainFlags): void {
   if (points.length > 1) {
     throw new InputError(`--trace takes one point, and this has ${points.length}. Narrow it with --series and --set.`);
   }
-  if (statSync(trace, { throwIfNoEntry: false })?.isDirectory() || basename(trace) === '') {
+  if ((existsSync(trace) && statSync(trace).isDirectory()) || basename(trace) === '') {
     throw new InputError(`--trace: "${trace}" is not a file. Give a name such as trace.json.`);
   }
   prepareFolder(dirname(trace), 'Choose another with --trace.');

@@ -1,6 +1,6 @@
 import { statSync } from 'node:fs';
 import type { Command } from 'commander';
-import { InputError } from '../../experiments/input/input-error.js';
+import { InputError, reasonOf } from '../../experiments/input/input-error.js';
 import { isLoopback, LOOPBACK } from '../../experiments/live/listening.js';
 import { warn } from '../../report/warn.js';
 import { untilStopped } from '../exit-codes.js';
@@ -13,13 +13,20 @@ interface UiFlags {
   readonly jobs?: string;
 }
 
+/** The folder need not exist yet. */
+function checkResults(folder: string): void {
+  try {
+    if (statSync(folder, { throwIfNoEntry: false })?.isDirectory() === false) throw new Error('it is a file');
+  } catch (error) {
+    throw new InputError(`--results ${folder}: ${reasonOf(error)}. Give the folder that holds the results.`);
+  }
+}
+
 async function ui({ host, results, ...flags }: UiFlags): Promise<void> {
   const port = parsePort(flags.port, '--port');
   const jobs = parseJobs(flags.jobs);
   checkHost(host);
-  if (statSync(results, { throwIfNoEntry: false })?.isDirectory() === false) {
-    throw new InputError(`--results: ${results} is a file. Give the folder that holds the results.`);
-  }
+  checkResults(results);
   const { startExplorer } = await import('../../report/explorer/server.js');
   const explorer = await startExplorer({ host, port, results, jobs });
   const stopped = untilStopped();

@@ -1,5 +1,5 @@
 /** A server module and the local files that it imports. Each is read once by a thread, so an edit never splits a run. */
-import { statSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { dirname, isAbsolute, resolve } from 'node:path';
 import { compileFunction } from 'node:vm';
 import { readText } from '../input/document.js';
@@ -21,7 +21,7 @@ export interface Source {
 
 const known = new Map<string, Source>();
 
-const isFile = (path: string): boolean => statSync(path, { throwIfNoEntry: false })?.isFile() ?? false;
+const isFile = (path: string): boolean => existsSync(path) && statSync(path).isFile();
 
 /** As in TypeScript, `./pool.js` and `./pool` both find pool.ts. */
 function locate(specifier: string, importer: Source): string {
