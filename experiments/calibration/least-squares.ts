@@ -29,6 +29,11 @@ export interface Fit {
 const STEPS_PER_ROUND = 3;
 /** Slopes are taken over this change in a logarithm, which is wide enough to stand clear of the noise. */
 const PROBE = 0.2;
+/** Once the large slopes have done their work, slopes under this are sought over a wider step. It goes downward, since a
+ * cost that falls cannot become a new bottleneck. */
+const FAINT = 0.2;
+const WIDE_PROBE = -0.7;
+const FIRST_WIDE_ROUND = 3;
 /** After this round, each parameter that moves nothing is tried at this position, near the top of its bounds. */
 const LEAP_ROUND = 2;
 const LEAP_TO = 1;
@@ -71,10 +76,11 @@ export async function fitLeastSquares(
   for (let round = 1; round <= rounds; round++) {
     // Probing from each side in turn keeps a change of bottleneck on one side from going unseen.
     const side = round % 2 ? PROBE : -PROBE;
+    const stepFor = (slope = 0): number => (round >= FIRST_WIDE_ROUND && Math.abs(slope) < FAINT ? WIDE_PROBE : side);
     slopes = await Promise.all(
       slopes.map((last, target) => {
         const residualAt = (logs: readonly number[]): Promise<number> => problem.sketch(target, logs.map(Math.exp));
-        return probe(residualAt, logsAt(positions), side, last);
+        return probe(residualAt, logsAt(positions), stepFor, last);
       }),
     );
     for (let step = 0, caution = 8 / round; step < STEPS_PER_ROUND; step++) {
@@ -95,7 +101,7 @@ export async function fitLeastSquares(
 async function probe(
   residualAt: (logs: readonly number[]) => Promise<number>,
   logs: readonly number[],
-  step: number,
+  stepFor: (lastSlope?: number) => number,
   last: readonly number[],
 ): Promise<number[]> {
   const residual = await residualAt(logs);
@@ -103,11 +109,13 @@ async function probe(
     (await residualAt(logs.map((log, p) => (group.includes(p) ? log + by : log)))) - residual;
   const all = [...logs.keys()];
   // Too small a step to matter still sends a run down another course, which shows how much is chance.
-  const noise = Math.max(LEAST_NOISE, 3 * Math.abs(await changeFor(all, HAIR)));
+  const noise = Math.max(LEAST_NOISE, 2 * Math.abs(await changeFor(all, HAIR)));
 
   const slopes = logs.map(() => 0);
   async function test(group: readonly number[]): Promise<void> {
-    const change = group.length === 0 ? 0 : await changeFor(group, step);
+    if (group.length === 0) return;
+    const step = stepFor(last[group[0]!]);
+    const change = await changeFor(group, step);
     if (Math.abs(change) < noise) return;
     if (group.length === 1) slopes[group[0]!] = change / step;
     else await Promise.all([test(group.slice(0, group.length >> 1)), test(group.slice(group.length >> 1))]);
