@@ -36,7 +36,7 @@ async function calibrateCommand(given: string, flags: CalibrateFlags): Promise<v
   prepareFolder(folder);
 
   const targets = targetsOf(PAPER_CSV);
-  console.error(`Fitting to the paper's ${targets.length} fit rows in ${rounds} rounds. Each takes a minute or so.`);
+  console.error(`Fitting to the paper's ${targets.length} fit rows in ${rounds} rounds. Each takes a few minutes.`);
   const onRound = (round: number, errors: readonly number[]): void =>
     console.error(`round ${round} of ${rounds}: ${errorSummary(errors)}`);
   const pool = new Pool(jobs);

@@ -1,7 +1,11 @@
 import type { Workload } from '../workload.js';
 
-/** About how many requests a run needs when it stops at a precision of 1%. */
-const TYPICAL_REQUESTS = 20_000;
+/** About how many requests a run needs when it stops at a precision. */
+const TYPICAL_REQUESTS = 12_000;
+/** Clients with short HTTPS sessions fall into convoys, and a run then takes whole rounds, up to its cap. */
+const CONVOY_ROUNDS = 8;
+const LONGEST_CONVOY_ROUND = 100_000;
+const MOST_REQUESTS = 300_000;
 const SEGMENT_BYTES = 1448;
 
 /**
@@ -17,5 +21,7 @@ export function effortOf(workload: Workload): number {
   const php = server.startsWith('php') ? (opcache ? 4 : 20) : 0;
   const perRequest = 1 + php + (monitor === 'none' ? 0 : 0.5) + document / SEGMENT_BYTES / 4;
   const perSession = (/lwc|fork$/.test(server) ? 5 : 2) + (protocol === 'https' ? 4 : 0);
-  return ((requests ?? TYPICAL_REQUESTS) + 10 * clients) * (perRequest + perSession / sessionLength);
+  const round = clients * sessionLength;
+  const convoy = protocol === 'https' && round <= LONGEST_CONVOY_ROUND ? CONVOY_ROUNDS * round : 0;
+  return ((requests ?? Math.min(TYPICAL_REQUESTS + convoy, MOST_REQUESTS)) + 10 * clients) * (perRequest + perSession / sessionLength);
 }
