@@ -34,8 +34,8 @@ const PROBE = 0.2;
 const FAINT = 0.2;
 const WIDE_PROBE = -0.7;
 const FIRST_WIDE_ROUND = 3;
-/** After this round, each parameter that moves nothing is tried at this position, near the top of its bounds. */
-const LEAP_ROUND = 2;
+/** After these rounds, each parameter that moves nothing is tried at this position, near the top of its bounds. */
+const LEAP_ROUNDS = [2, 4];
 const LEAP_TO = 1;
 const HAIR = 0.0005;
 /** A smaller change than this in a residual is always taken for noise. */
@@ -87,8 +87,8 @@ export async function fitLeastSquares(
       caution *= (await attempt(solveStandIn(problem, positions, residuals, slopes, caution))) ? 0.6 : 3;
     }
     // A cost that is nowhere the bottleneck has no slope, so only a leap can show that it ought to be one.
-    const dormant = round === LEAP_ROUND ? [...bounds.keys()].filter((p) => slopes.every((row) => row[p] === 0)) : [];
-    for (const p of dormant) await attempt(positions.with(p, LEAP_TO));
+    const dormant = [...bounds.keys()].filter((p) => slopes.every((row) => row[p] === 0));
+    if (LEAP_ROUNDS.includes(round)) for (const p of dormant) await attempt(positions.with(p, LEAP_TO));
     onRound?.(round, residuals);
   }
   return { values: logsAt(positions).map(Math.exp), residuals, slopes, spreads: spreadsOf(problem, slopes) };

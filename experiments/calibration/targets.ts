@@ -4,6 +4,8 @@ import type { Workload } from '../workload.js';
 
 /** How closely any row can be expected to be met, before its own scatter: the noise of one simulated run. */
 const BASE_TOLERANCE = 0.01;
+/** Where the paper says, a row is the mean of this many runs, so it is known better than its deviation suggests. */
+const PAPER_RUNS = 5;
 
 /** A measurement to fit to. */
 export interface Target {
@@ -21,7 +23,7 @@ export function targetsOf(csvTexts: readonly string[]): Target[] {
     .map((row) => ({
       row,
       workload: workloadOfRow(row),
-      tolerance: Math.hypot(BASE_TOLERANCE, (row.stddev ?? 0) / row.value),
+      tolerance: Math.hypot(BASE_TOLERANCE, (row.stddev ?? 0) / Math.sqrt(PAPER_RUNS) / row.value),
     }));
 }
 
