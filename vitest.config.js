@@ -7,6 +7,8 @@ const timeouts = { testTimeout: 180_000, hookTimeout: 180_000 };
 
 export default defineConfig({
   test: {
+    // By default one core is left free, which on a machine with two doubles the time.
+    maxWorkers: '100%',
     projects: [
       {
         test: {

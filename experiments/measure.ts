@@ -103,6 +103,7 @@ export function measure(testbed: Testbed, workload: LoadWorkload, watcher?: Watc
     },
     converged,
     fingerprint: simulation.fingerprint,
+    ...(load.backlog === undefined ? {} : { backlog: load.backlog }),
   };
 }
 

@@ -10,10 +10,7 @@ import { buildTestbed } from './testbed.js';
 import type { LoadRun, LoadWorkload, Microbenchmark, MicrobenchmarkRun } from './workload.js';
 
 export function simulateLoad(workload: LoadWorkload, costs: Costs, seed: number): LoadRun {
-  const testbed = buildTestbed(workload, costs, seed);
-  const run = measure(testbed, workload);
-  const { backlog } = testbed.load;
-  return backlog === undefined ? run : { ...run, backlog };
+  return measure(buildTestbed(workload, costs, seed), workload);
 }
 
 export function simulateMicrobenchmark(workload: Microbenchmark, costs: Costs, seed: number): MicrobenchmarkRun {

@@ -6,7 +6,7 @@ import { formatProfile, parseProfile } from '../profile-file.js';
 import { simulateMicrobenchmark } from '../simulate.js';
 import { calibrate, PINNED_FACTOR } from './calibrate.js';
 import { fitLeastSquares } from './least-squares.js';
-import { targetsOf } from './targets.js';
+import { nameOf, targetsOf } from './targets.js';
 
 describe("calibration's input", () => {
   const scaled = (role) =>
@@ -59,16 +59,17 @@ describe('the optimiser', () => {
 });
 
 it('fits the simulator to rows, and writes a profile that reads back', async () => {
-  const targets = targetsOf(PAPER_CSV).filter(({ row }) => row.experiment === 'switch-cost');
+  const targets = targetsOf(PAPER_CSV).filter((target) => /^figure-1 inline .* read$/.test(nameOf(target)));
   const runner = { size: 1, run: async (...job) => simulateMicrobenchmark(...job) };
   const calibration = await calibrate(targets, runner, { rounds: 3, seed: 1 });
   for (const { error } of calibration.residuals) expect(Math.abs(error)).toBeLessThan(0.005);
+  // Two sizes of read tell a call's fixed cost from its cost for a byte, and say nothing of the rest.
   const pinned = calibration.parameters.filter(({ uncertainty }) => uncertainty < PINNED_FACTOR);
-  expect(pinned.map(({ name }) => name)).toEqual(['contextSwitch']);
-  expect(pinned[0].source).toContain('switch-cost kernel thread');
+  expect(pinned.map(({ name }) => name)).toEqual(['copyByte', 'fileRead']);
+  expect(pinned[0].source).toContain('figure-1 inline 128K read');
   expect(calibrationReport(calibration)).toMatch(/does not pin these down.*`rsaSign`/);
 
-  const profile = parseProfile(formatProfile({ contextSwitch: pinned[0] }), 'profile.json');
-  expect(profile.contextSwitch.value).toBe(pinned[0].value);
-  expect(Math.abs(profile.contextSwitch.value / PAPER_PROFILE.contextSwitch.value - 1)).toBeLessThan(0.05);
+  const profile = parseProfile(formatProfile({ copyByte: pinned[0] }), 'profile.json');
+  expect(profile.copyByte.value).toBe(pinned[0].value);
+  expect(Math.abs(profile.copyByte.value / PAPER_PROFILE.copyByte.value - 1)).toBeLessThan(0.05);
 });

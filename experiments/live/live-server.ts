@@ -93,8 +93,9 @@ export async function startLiveServer(
     identity,
     config: { crypto: nodeCrypto(), signingAlgorithm: nodeSign, facts: FACTS, onRequest: () => requests++ },
   });
-  load.primeWorkers(workload.workers);
+  // In this order, because nginx reuses the buffer that it freed last, and only a request touches all of that.
   occupyEveryWorker(kernel, config);
+  load.primeWorkers(workload.workers);
   requests = 0;
   if (root !== undefined) {
     const onTruncated = (path: string): void =>

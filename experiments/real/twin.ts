@@ -19,7 +19,11 @@ export function twinOf(name: RealServerName, { sessionLength, document, clients 
 }
 
 /** The interrupt thread counts, as it does in a real server's CPU time over loopback. */
-export function simulateTwin(name: RealServerName, setup: Setup, profile: Profile): { cpu: Nanoseconds; throughput: number } {
+export function simulateTwin(
+  name: RealServerName,
+  setup: Setup,
+  profile: Profile,
+): { cpu: Nanoseconds; throughput: number } {
   const { throughput, utilization } = simulateLoad(twinOf(name, setup), costsOf(profile), 1);
   return { cpu: (utilization.cpu * SECOND) / throughput, throughput };
 }

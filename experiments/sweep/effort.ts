@@ -23,5 +23,8 @@ export function effortOf(workload: Workload): number {
   const perSession = (/lwc|fork$/.test(server) ? 5 : 2) + (protocol === 'https' ? 4 : 0);
   const round = clients * sessionLength;
   const convoy = protocol === 'https' && round <= LONGEST_CONVOY_ROUND ? CONVOY_ROUNDS * round : 0;
-  return ((requests ?? Math.min(TYPICAL_REQUESTS + convoy, MOST_REQUESTS)) + 10 * clients) * (perRequest + perSession / sessionLength);
+  return (
+    ((requests ?? Math.min(TYPICAL_REQUESTS + convoy, MOST_REQUESTS)) + 10 * clients) *
+    (perRequest + perSession / sessionLength)
+  );
 }

@@ -64,7 +64,11 @@ export class Context {
 
   private destroy(): void {
     const { scheduler, costs } = this.process.kernel;
-    scheduler.bill(scheduler.current, 'creation', costs.vmspaceDestroy + this.memory.regions.length * costs.mapEntryFree);
+    scheduler.bill(
+      scheduler.current,
+      'creation',
+      costs.vmspaceDestroy + this.memory.regions.length * costs.mapEntryFree,
+    );
     scheduler.releaseSpace(this.memory.tags);
     this.process.contexts.delete(this);
     this.states.clear();
