@@ -89,4 +89,6 @@ export function declare(command: Command): void {
     .option('--trace <file>', 'write a trace for Perfetto, with a lane for each core')
     .option('--strace', "print one session's calls");
   withSweepFlags(command, 'nowhere').action(explain);
+  // Scripts may pass the common flags, but only a point's first run is explained.
+  command.options.find((option) => option.long === '--runs')!.hideHelp();
 }
