@@ -26,7 +26,7 @@ export interface Fit {
   readonly spreads: number[];
 }
 
-const STEPS_PER_ROUND = 3;
+const STEPS_PER_ROUND = 5;
 /** Slopes are taken over this change in a logarithm, which is wide enough to stand clear of the noise. */
 const PROBE = 0.2;
 /** Once the large slopes have done their work, slopes under this are sought over a wider step. It goes downward, since a
@@ -34,9 +34,11 @@ const PROBE = 0.2;
 const FAINT = 0.2;
 const WIDE_PROBE = -0.7;
 const FIRST_WIDE_ROUND = 3;
-/** After these rounds, each parameter that moves nothing is tried at this position, near the top of its bounds. */
+/** After these rounds, each parameter that moves nothing is tried at these positions, near the top of its bounds. */
 const LEAP_ROUNDS = [2, 4];
-const LEAP_TO = 1;
+const LEAPS_TO = [1, 1.5];
+/** A leap must take this much off the sum of squared errors, or it may be chance. */
+const LEAST_GAIN = 1;
 const HAIR = 0.0005;
 /** A smaller change than this in a residual is always taken for noise. */
 const LEAST_NOISE = 0.006;
@@ -60,37 +62,56 @@ export async function fitLeastSquares(
   const logsAt = (positions: readonly number[]): number[] => positions.map((at, p) => logValue(bounds[p]!, at));
   const residualsAt = (logs: readonly number[]): Promise<number[]> =>
     Promise.all(tolerances.map((_, target) => problem.residual(target, logs.map(Math.exp))));
-  const badness = (residuals: readonly number[], positions: readonly number[]): number =>
-    sumOfSquares(residuals.map((residual, target) => residual / tolerances[target]!)) + sumOfSquares(positions);
+  const misfit = (residuals: readonly number[]): number =>
+    sumOfSquares(residuals.map((residual, target) => residual / tolerances[target]!));
 
   let positions = bounds.map(() => 0);
   let residuals = await residualsAt(logsAt(positions));
-  async function attempt(proposed: number[]): Promise<boolean> {
-    const found = await residualsAt(logsAt(proposed));
-    const better = badness(found, proposed) < badness(residuals, positions);
-    if (better) [positions, residuals] = [proposed, found];
-    return better;
+
+  /** Takes steps by one set of slopes, which each step's outcome corrects. */
+  async function descend(slopes: readonly number[][], caution: number): Promise<void> {
+    for (let step = 0; step < STEPS_PER_ROUND; step++) {
+      const proposed = solveStandIn(problem, positions, residuals, slopes, caution);
+      const found = await residualsAt(logsAt(proposed));
+      const from = logsAt(positions);
+      const moves = logsAt(proposed).map((log, p) => log - from[p]!);
+      slopes = slopes.map((row, target) => corrected(row, moves, found[target]! - residuals[target]!));
+      const better = misfit(found) + sumOfSquares(proposed) < misfit(residuals) + sumOfSquares(positions);
+      if (better) [positions, residuals] = [proposed, found];
+      caution *= better ? 0.6 : 3;
+    }
+  }
+
+  /** A cost that is nowhere the bottleneck has no slope, so only a leap can show that it ought to be one. */
+  async function leap(p: number): Promise<void> {
+    for (const to of LEAPS_TO) {
+      const proposed = positions.with(p, to);
+      const found = await residualsAt(logsAt(proposed));
+      // The pull to the middle is left out here. Once there is a slope, later steps weigh the two.
+      if (misfit(found) < misfit(residuals) - LEAST_GAIN) return void ([positions, residuals] = [proposed, found]);
+    }
   }
 
   let slopes: number[][] = tolerances.map(() => []);
+  let earlier = slopes;
   for (let round = 1; round <= rounds; round++) {
     // Probing from each side in turn keeps a change of bottleneck on one side from going unseen.
     const side = round % 2 ? PROBE : -PROBE;
     const stepFor = (slope = 0): number => (round >= FIRST_WIDE_ROUND && Math.abs(slope) < FAINT ? WIDE_PROBE : side);
+    earlier = slopes;
     slopes = await Promise.all(
       slopes.map((last, target) => {
         const residualAt = (logs: readonly number[]): Promise<number> => problem.sketch(target, logs.map(Math.exp));
         return probe(residualAt, logsAt(positions), stepFor, last);
       }),
     );
-    for (let step = 0, caution = 8 / round; step < STEPS_PER_ROUND; step++) {
-      caution *= (await attempt(solveStandIn(problem, positions, residuals, slopes, caution))) ? 0.6 : 3;
-    }
-    // A cost that is nowhere the bottleneck has no slope, so only a leap can show that it ought to be one.
+    await descend(slopes, 8 / round);
     const dormant = [...bounds.keys()].filter((p) => slopes.every((row) => row[p] === 0));
-    if (LEAP_ROUNDS.includes(round)) for (const p of dormant) await attempt(positions.with(p, LEAP_TO));
+    if (LEAP_ROUNDS.includes(round)) for (const p of dormant) await leap(p);
     onRound?.(round, residuals);
   }
+  // A slope that the last round lost in the noise is taken from the round before.
+  slopes = slopes.map((row, target) => row.map((slope, p) => slope || (earlier[target]![p] ?? 0)));
   return { values: logsAt(positions).map(Math.exp), residuals, slopes, spreads: spreadsOf(problem, slopes) };
 }
 
@@ -122,6 +143,13 @@ async function probe(
   }
   await Promise.all([...all.filter((p) => last[p]).map((p) => [p]), all.filter((p) => !last[p])].map(test));
   return slopes;
+}
+
+/** Broyden's update: the least change to a target's slopes that explains what a step did. A short step says little. */
+function corrected(slopes: readonly number[], moves: readonly number[], change: number): number[] {
+  const surprise = slopes.reduce((left, slope, p) => left - slope * moves[p]!, change);
+  const length = sumOfSquares(moves) + (PROBE / 2) ** 2;
+  return slopes.map((slope, p) => slope + (surprise * moves[p]!) / length);
 }
 
 /** The best positions by the slopes, held near `from` by `caution` because slopes are good only nearby. */
