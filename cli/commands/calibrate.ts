@@ -22,7 +22,7 @@ interface CalibrateFlags extends Pick<SweepFlags, 'seed' | 'jobs' | 'out' | 'jso
 
 async function calibrateCommand(given: string, flags: CalibrateFlags): Promise<void> {
   const target = choose('calibration target', given, ['paper', 'nginx', 'apache']);
-  const rounds = whole('count', 1, 100).parse(flags.rounds ?? (target === 'paper' ? '6' : '40'), '--rounds') as number;
+  const rounds = whole('count', 1, 100).parse(flags.rounds ?? (target === 'paper' ? '7' : '40'), '--rounds') as number;
   const seed = whole('count', 0, Number.MAX_SAFE_INTEGER).parse(flags.seed ?? '1', '--seed') as number;
   if (target !== 'paper') {
     const duration = whole('ns', MILLISECOND, 60 * SECOND).parse(flags.duration ?? '500 ms', '--duration') as number;
@@ -52,7 +52,7 @@ async function calibrateCommand(given: string, flags: CalibrateFlags): Promise<v
 export function declare(command: Command): void {
   command
     .argument('<target>', 'paper, or nginx or apache as installed on this machine')
-    .option('--rounds <n>', 'steps of the fit to the paper (default: 6), or runs of each real set-up (default: 40)')
+    .option('--rounds <n>', 'steps of the fit to the paper (default: 7), or runs of each real set-up (default: 40)')
     .option('--duration <time>', 'of each run on a real server (default: 500ms)')
     .option('--program <path>', "the real server's program, if it is not on the PATH")
     .option('--seed <n>', 'the seed of the runs')

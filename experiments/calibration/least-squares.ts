@@ -27,6 +27,8 @@ export interface Fit {
 }
 
 const STEPS_PER_ROUND = 5;
+/** A round's first step pays as much for moving a logarithm by 1 as for this many units of error. */
+const FIRST_CAUTION = 8;
 /** Slopes are taken over this change in a logarithm, which is wide enough to stand clear of the noise. */
 const PROBE = 0.2;
 /** Once the large slopes have done their work, slopes under this are sought over a wider step. It goes downward, since a
@@ -69,8 +71,8 @@ export async function fitLeastSquares(
   let residuals = await residualsAt(logsAt(positions));
 
   /** Takes steps by one set of slopes, which each step's outcome corrects. */
-  async function descend(slopes: readonly number[][], caution: number): Promise<void> {
-    for (let step = 0; step < STEPS_PER_ROUND; step++) {
+  async function descend(slopes: readonly number[][]): Promise<void> {
+    for (let step = 0, caution = FIRST_CAUTION; step < STEPS_PER_ROUND; step++) {
       const proposed = solveStandIn(problem, positions, residuals, slopes, caution);
       const found = await residualsAt(logsAt(proposed));
       const from = logsAt(positions);
@@ -105,7 +107,7 @@ export async function fitLeastSquares(
         return probe(residualAt, logsAt(positions), stepFor, last);
       }),
     );
-    await descend(slopes, 8 / round);
+    await descend(slopes);
     const dormant = [...bounds.keys()].filter((p) => slopes.every((row) => row[p] === 0));
     if (LEAP_ROUNDS.includes(round)) for (const p of dormant) await leap(p);
     onRound?.(round, residuals);

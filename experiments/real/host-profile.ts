@@ -27,7 +27,7 @@ const WAITS: Names = [
   'synRetry',
   'memoryLatency',
 ];
-const SWITCH: Names = ['wakeup', 'contextSwitch', 'addressSpaceSwitch', 'semaphore'];
+const SWITCH: Names = ['contextSwitch', 'addressSpaceSwitch', 'semaphore'];
 const FORK: Names = ['forkProcess', 'processExit', 'vmspaceCreate', 'vmspaceDestroy'];
 const MAP_ENTRY: Names = ['mapEntryCopy', 'mapEntryFree'];
 const SEGMENT: Names = ['packetSend', 'ackReceive'];

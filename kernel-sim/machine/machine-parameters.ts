@@ -9,8 +9,7 @@ const FREEBSD = 'FreeBSD 11 default';
 
 const scheduling = {
   syscall: assumed(200, 'ns', 'entering and leaving the kernel', 'about 500 cycles'),
-  wakeup: fitted([0.1 * US, 3 * US], 'ns', 'making a sleeping thread runnable, paid by the waker'),
-  contextSwitch: fitted([0.5 * US, 6 * US], 'ns', 'putting another thread on a core'),
+  contextSwitch: fitted([0.5 * US, 6 * US], 'ns', 'waking a thread and putting it on a core'),
   idleExit: sourced(
     3 * US,
     'ns',
@@ -38,7 +37,7 @@ const memory = {
   faultLockShare: fitted([0.05, 0.8], 'ratio', 'share of a page fault spent under the global VM lock'),
   mapLockShare: fitted([0.02, 0.8], 'ratio', 'share of copying a map spent under the global VM lock'),
   mmap: assumed(3 * US, 'ns', 'adding or removing one mapping', TYPICAL),
-  tlbShootdown: fitted([0.3 * US, 10 * US], 'ns', 'interrupting other cores when a threaded process unmaps memory'),
+  tlbShootdown: assumed(2 * US, 'ns', 'interrupting other cores when a threaded process unmaps memory', TYPICAL),
   copyByte: fitted([0.08, 0.6], 'ns/B', 'copying between the kernel and a program'),
 };
 

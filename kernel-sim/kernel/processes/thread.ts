@@ -52,7 +52,6 @@ export class Thread extends Strand {
   rouse(): void {
     if (!this.asleep) return;
     this.stopWaiting();
-    this.scheduler.charge(this.process.kernel.costs.wakeup);
     this.scheduler.ready(this);
   }
 
