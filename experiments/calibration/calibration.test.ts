@@ -51,6 +51,18 @@ describe('the optimiser', () => {
     expect(values[0]).toBeCloseTo(60, 0);
   });
 
+  it('finds a second bottleneck that only one of two targets has', async () => {
+    // The first cost limits both alike, so it can only split the difference. The second limits nothing at first.
+    const residual = async (target, [shared, own]) => Math.log(target ? Math.max(shared, own) / 16 : shared / 14);
+    const bounds = [
+      [1, 100],
+      [0.1, 1000],
+    ];
+    const { values } = await fitLeastSquares({ bounds, tolerances: [0.01, 0.01], residual, sketch: residual }, 6);
+    expect(values[0]).toBeCloseTo(14, 1);
+    expect(values[1]).toBeCloseTo(16, 1);
+  });
+
   it('stays within the bounds when the data asks for more', async () => {
     const { values } = await fitLeastSquares(problem([7, 400]), 5);
     expect(values[1]).toBeGreaterThan(90);

@@ -31,10 +31,11 @@ const STEPS_PER_ROUND = 5;
 const FIRST_CAUTION = 8;
 /** Slopes are taken over this change in a logarithm, which is wide enough to stand clear of the noise. */
 const PROBE = 0.2;
-/** Once the large slopes have done their work, slopes under this are sought over a wider step. It goes downward, since a
- * cost that falls cannot become a new bottleneck. */
+/** Once the large slopes have done their work, slopes under this are sought over a wider step. */
 const FAINT = 0.2;
-const WIDE_PROBE = -0.7;
+const WIDE_PROBE = 0.7;
+/** A target that is still off by this many units of error may have the wrong bottleneck. */
+const MISSED = 2.5;
 const FIRST_WIDE_ROUND = 3;
 /** After these rounds, each parameter that moves nothing is tried at these positions, near the top of its bounds. */
 const LEAP_ROUNDS = [2, 4];
@@ -99,10 +100,13 @@ export async function fitLeastSquares(
   for (let round = 1; round <= rounds; round++) {
     // Probing from each side in turn keeps a change of bottleneck on one side from going unseen.
     const side = round % 2 ? PROBE : -PROBE;
-    const stepFor = (slope = 0): number => (round >= FIRST_WIDE_ROUND && Math.abs(slope) < FAINT ? WIDE_PROBE : side);
     earlier = slopes;
     slopes = await Promise.all(
       slopes.map((last, target) => {
+        // A cost that falls cannot become a new bottleneck, so a wide step goes down, unless that is what is sought.
+        const missed = Math.abs(residuals[target]!) > MISSED * tolerances[target]!;
+        const wide = missed && side > 0 ? WIDE_PROBE : -WIDE_PROBE;
+        const stepFor = (slope = 0): number => (round >= FIRST_WIDE_ROUND && Math.abs(slope) < FAINT ? wide : side);
         const residualAt = (logs: readonly number[]): Promise<number> => problem.sketch(target, logs.map(Math.exp));
         return probe(residualAt, logsAt(positions), stepFor, last);
       }),
