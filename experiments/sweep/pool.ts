@@ -6,9 +6,6 @@ import type { Costs } from '../../kernel-sim/machine/profile.js';
 import { digestAt, type Job, type Outcome } from './pool-worker.js';
 import type { LoadRun, LoadWorkload, Microbenchmark, MicrobenchmarkRun, Workload } from '../workload.js';
 
-/** With thousands of clients a request's objects outlive the default young generation, and are copied to the old one. */
-const YOUNG_GENERATION_MIB = 192;
-
 export type Run = LoadRun | MicrobenchmarkRun;
 
 /** Whatever can carry out runs, `size` at a time. */
@@ -26,8 +23,7 @@ export class Pool implements Runner {
 
   constructor(readonly size: number = availableParallelism()) {
     const filename = new URL('./pool-worker.js', import.meta.url).href;
-    const resourceLimits = { maxYoungGenerationSizeMb: YOUNG_GENERATION_MIB };
-    this.threads = new Piscina({ filename, minThreads: size, maxThreads: size, resourceLimits });
+    this.threads = new Piscina({ filename, minThreads: size, maxThreads: size });
   }
 
   /** Rejects with a SimulationError if the simulation cannot go on. */
