@@ -1,4 +1,5 @@
 /** Takes one sample in a process of its own, so that peak memory is its own too. Prints what the peers print. */
+import { limitHeapGrowth } from '../experiments/sweep/heap.js';
 import type { LoadWorkload } from '../experiments/workload.js';
 import { runQueueingModel } from './queueing-model.js';
 
@@ -28,6 +29,8 @@ const run =
     ? await fullStack()
     : (share: number) => ({ requests: runQueueingModel(128, 4 * share), sim_s: 4 * share });
 
+// As the command does.
+limitHeapGrowth();
 // A short untimed run lets the compiler warm up, as it has for all but the first point of a sweep.
 run(0.2);
 const began = performance.now();

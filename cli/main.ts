@@ -1,6 +1,7 @@
 /** The commands. A file in commands/ declares the rest of each. Only one is loaded, so help appears at once. */
 import { readFileSync } from 'node:fs';
 import { Command } from 'commander';
+import { limitHeapGrowth } from '../experiments/sweep/heap.js';
 import { exitCodeFor, INTERRUPTED, withoutPasswords } from './exit-codes.js';
 
 const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8'));
@@ -43,6 +44,8 @@ for (const [name, summary] of Object.entries(COMMANDS)) {
   if (name === wanted)
     ((await import(`./commands/${name}.js`)) as { declare(command: Command): void }).declare(command);
 }
+
+limitHeapGrowth();
 
 process.on('SIGINT', () => {
   // A command that has something to close listens too, and ends the process itself.

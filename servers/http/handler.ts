@@ -50,7 +50,7 @@ export function* serveHttp(
       request = parseRequest(must(yield* sys.load(input, filled)), 0, filled);
     }
     config.onRequest?.();
-    for (const work of personality.work) yield* sys.compute(work);
+    for (let step = 0; step < personality.work.length; step++) yield* sys.compute(personality.work[step]!);
 
     // Where a request that cannot be framed ends is unknown, so its connection cannot go on.
     if (request.error !== undefined) return yield* refuse(connection, personality.software, request.error);

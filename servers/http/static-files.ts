@@ -8,8 +8,12 @@ import { DOCUMENT_ROOT } from '../site.js';
 import type { Connection } from './connection.js';
 import { writeHead } from './handler.js';
 
+/** Load generators repeat one path, and a string that is made again has to be hashed again. */
+let last = { path: '', file: DOCUMENT_ROOT };
+
 export function documentPath({ path }: Pick<Request, 'path'>): string {
-  return path.endsWith('/') ? `${DOCUMENT_ROOT}${path}index.html` : DOCUMENT_ROOT + path;
+  if (path !== last.path) last = { path, file: DOCUMENT_ROOT + (path.endsWith('/') ? `${path}index.html` : path) };
+  return last.file;
 }
 
 export function statusFor(errno: Errno): number {

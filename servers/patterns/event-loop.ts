@@ -31,7 +31,9 @@ export function* eventLoop(sys: Syscalls, listener: Fd, admit: (waiting: number)
   yield* sys.watch(queue, listener, 'read');
   for (;;) {
     const events = must(yield* sys.kevent(queue, EVENTS_PER_CALL));
-    for (const { fd, count } of events) {
+    // An iterator that lives across a yield cannot be optimised away, and this loop runs for every request.
+    for (let index = 0; index < events.length; index++) {
+      const { fd, count } = events[index]!;
       if (fd === listener) {
         for (const session of yield* admit(count)) yield* register(session);
         continue;
