@@ -1,4 +1,6 @@
 /** Allocating, copying and comparing bytes at a price that the simulator's hot path can pay. */
+// The global of this name is a getter, which costs a call at each use.
+import { Buffer } from 'node:buffer';
 
 /** V8 keeps typed arrays up to this size on its own heap, where they are cheap to make but dear to take a view of. */
 const SMALL_BYTES = 64;

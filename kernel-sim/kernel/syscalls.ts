@@ -38,6 +38,8 @@ import type { AttributableSignal, Signal, SignalAction } from './processes/signa
 const MAX_DEBT: Nanoseconds = MILLISECOND;
 
 type Handler<A extends unknown[], T> = (caller: Caller, ...args: A) => Outcome<T>;
+/** No call has more than four arguments. Passing that many one by one is faster than gathering and spreading them. */
+type AnyHandler = Handler<[unknown, unknown, unknown, unknown], unknown>;
 /** Any call can fail, if only because a sandbox forbids it. */
 type Result<T = undefined> = Call<T | Errno>;
 
@@ -274,14 +276,16 @@ export class Syscalls {
   }
 
   /** A system call: it costs the way in and out, and the sandbox may forbid it. */
-  #call<A extends unknown[], T>(name: SyscallName, handler: Handler<A, T>, ...args: A): Call<T> {
+  #call<A extends unknown[], T>(name: SyscallName, handler: Handler<A, T>, ...args: A): Call<T>;
+  #call(name: SyscallName, handler: AnyHandler, a?: unknown, b?: unknown, c?: unknown, d?: unknown): Call<unknown> {
     const { caller, context } = this.#activation;
     caller.charge(caller.costs.syscall);
-    if (context.sandbox?.has(name)) return this.#run(name, forbiddenCall, name, args) as Call<T>;
-    return this.#run(name, handler, ...args);
+    if (context.sandbox?.has(name)) return this.#run(name, forbiddenCall, name, [a, b, c, d]);
+    return this.#run(name, handler, a, b, c, d);
   }
 
-  #run<A extends unknown[], T>(name: string, handler: Handler<A, T>, ...args: A): Call<T> {
+  #run<A extends unknown[], T>(name: string, handler: Handler<A, T>, ...args: A): Call<T>;
+  #run(name: string, handler: AnyHandler, a?: unknown, b?: unknown, c?: unknown, d?: unknown): Call<unknown> {
     const activation = this.#activation;
     const { thread, caller, stack } = activation;
     if (thread.activation !== activation || caller.kernel.scheduler.current !== thread) {
@@ -290,7 +294,8 @@ export class Syscalls {
       );
     }
     stack.checkClaimed();
-    return stack.call(name, thread.debt > MAX_DEBT ? afterSettling(caller, handler, args) : handler(caller, ...args));
+    const mustSettle = thread.debt > MAX_DEBT;
+    return stack.call(name, mustSettle ? afterSettling(caller, handler, [a, b, c, d]) : handler(caller, a, b, c, d));
   }
 }
 

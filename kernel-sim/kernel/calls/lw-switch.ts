@@ -8,6 +8,7 @@ import { Rights } from '../contexts/rights.js';
 import type { SyscallName, Trap } from '../contexts/sandbox.js';
 import { type Errno, failed } from '../errno.js';
 import type { Fd } from '../files/file-table.js';
+import type { Thread } from '../processes/thread.js';
 import { endThread } from './processes.js';
 
 /** The root's descriptor for itself. A child that copies the table has it too, with fewer rights. */
@@ -57,7 +58,9 @@ export function* lwDiscardSwitch(caller: Caller, fd: Fd, args?: unknown): Progra
 /** Handles a call that the sandbox forbids. Its result is whatever the context that resumes this one passes. */
 export function forbiddenCall(caller: Caller, name: SyscallName, args: readonly unknown[]): Outcome<unknown> {
   const parent = caller.context.trapsTo;
-  return parent?.states.get(caller.thread) ? trap(caller, parent, { name, args: args.map(copyIn) }) : 'ECAPMODE';
+  if (!parent?.states.get(caller.thread)) return 'ECAPMODE';
+  const given = args.findLastIndex((argument) => argument !== undefined) + 1;
+  return trap(caller, parent, { name, args: args.slice(0, given).map(copyIn) });
 }
 
 function* trap(caller: Caller, parent: Context, call: Trap): Program<unknown> {
@@ -90,18 +93,17 @@ function transfer(caller: Caller, target: Context, passed: unknown, call: Trap |
   const { thread, kernel, context: source } = caller;
   const descriptor = target.files.descriptorFor(source) ?? target.files.add(new ContextHandle(source, Rights.NONE));
   const arrival: Arrival = { caller: descriptor, args: copyIn(passed), trap: call };
-  const activation =
-    target.states.get(thread) ??
-    kernel.activate(
-      thread,
-      target,
-      (sys) => target.entry!(sys, { ...arrival, parent: target.parentDescriptor }),
-      returnFromEntry,
-    );
+  const activation = target.states.get(thread) ?? begin(thread, target, arrival);
   activation.arrival = arrival;
   activation.firstCaller ??= source;
   kernel.scheduler.bill(thread, 'switches', caller.costs.lwcSwitch);
   if (passed instanceof Uint8Array) caller.charge(passed.length * caller.costs.copyByte);
   kernel.switches++;
   thread.enter(activation);
+}
+
+/** A thread's first state in a context, at its entry. */
+function begin(thread: Thread, context: Context, { caller, args, trap }: Arrival): Activation {
+  const arrival = { caller, args, trap, parent: context.parentDescriptor };
+  return thread.process.kernel.activate(thread, context, (sys) => context.entry!(sys, arrival), returnFromEntry);
 }

@@ -1,4 +1,5 @@
 /** Reading files, sockets and pipes. */
+import type { Nanoseconds } from '../../engine/simulation.js';
 import { type Outcome, type Program, SETTLE } from '../call.js';
 import type { Caller } from '../caller.js';
 import { type Errno, failed } from '../errno.js';
@@ -6,6 +7,7 @@ import type { Fd } from '../files/file-table.js';
 import { PipeEnd } from '../files/pipe.js';
 import { RegularFile } from '../files/regular-file.js';
 import { Stream } from '../files/stream.js';
+import type { Vnode } from '../files/vnode.js';
 import { newBytes } from '../memory/copy-bytes.js';
 import type { Address } from '../memory/vmspace.js';
 import { awaitDisk, chargeFaults, copyOut } from './memory.js';
@@ -70,7 +72,7 @@ function take(caller: Caller, stream: Stream, address: Address, length: number):
   return count;
 }
 
-function* readFile(caller: Caller, file: RegularFile, address: Address, length: number): Program<number | Errno> {
+function readFile(caller: Caller, file: RegularFile, address: Address, length: number): Outcome<number | Errno> {
   const { vnode, offset } = file;
   if (!file.mayRead) return 'EBADF';
   if (vnode.type === 'directory') return 'EISDIR';
@@ -78,10 +80,18 @@ function* readFile(caller: Caller, file: RegularFile, address: Address, length: 
   file.offset += count;
   caller.charge(caller.costs.fileRead + count * caller.costs.copyByte);
   const readyAt = vnode.fetch(offset, count);
-  if (readyAt > caller.now) {
-    yield* awaitDisk(caller, readyAt);
-    if (!caller.memory.allows(address, count, true)) return 'EFAULT';
-  }
+  if (readyAt <= caller.now) return copyFromFile(caller, vnode, offset, address, count);
+  return afterDisk(caller, readyAt, () =>
+    caller.memory.allows(address, count, true) ? copyFromFile(caller, vnode, offset, address, count) : 'EFAULT',
+  );
+}
+
+function* afterDisk<T>(caller: Caller, readyAt: Nanoseconds, then: () => T): Program<T> {
+  yield* awaitDisk(caller, readyAt);
+  return then();
+}
+
+function copyFromFile(caller: Caller, vnode: Vnode, offset: number, address: Address, count: number): number {
   const bytes = newBytes(count);
   vnode.read(offset, count, bytes, 0);
   copyOut(caller, address, bytes);

@@ -1,3 +1,6 @@
+// The global of this name is a getter, which costs a call at each use.
+import { Buffer } from 'node:buffer';
+
 /** Below this length a loop is faster than making the view that `set` needs. */
 const SHORT = 48;
 /** Node's own pool is an eighth of this, and passes over anything as large as a page. */

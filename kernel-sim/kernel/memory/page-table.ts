@@ -35,6 +35,16 @@ export class PageTable {
     return (frames[slot] = this.physical.own(frames[slot]!));
   }
 
+  /** Takes that fault for each page of a range. */
+  dirty(start: number, end: number): void {
+    for (let page = start; page < end;) {
+      const { frames } = this.ownLeaf(page);
+      for (let slot = page & (LEAF_PAGES - 1); slot < LEAF_PAGES && page < end; slot++, page++) {
+        frames[slot] = this.physical.own(frames[slot]!);
+      }
+    }
+  }
+
   clone(): PageTable {
     for (const leaf of this.leaves) if (leaf) leaf.references++;
     return new PageTable(this.physical, this.leaves.slice());

@@ -26,6 +26,8 @@ export const FAULT = -1;
  */
 export class Vmspace {
   readonly tags = new TlbTags();
+  /** Where the last search ended. The next is usually for the same region. */
+  private recent = 0;
 
   constructor(
     private readonly physical: PhysicalMemory,
@@ -141,11 +143,12 @@ export class Vmspace {
     return this.probe(address, length, write, false) !== FAULT;
   }
 
+  /** Whether any of a range that has passed `probe` is shared. */
   isShared(address: Address, length: number): boolean {
-    for (let index = this.indexFrom(address >>> 12); index < this.regions.length; index++) {
-      const region = this.regions[index]!;
-      if (region.start * PAGE_BYTES >= address + length) break;
+    for (let at = address; at < address + length;) {
+      const region = this.regionAt(at >>> 12)!;
       if (region.shared) return true;
+      at = region.end * PAGE_BYTES;
     }
     return false;
   }
@@ -187,8 +190,9 @@ export class Vmspace {
     const end = length === 0 ? 0 : Math.ceil((address + length) / PAGE_BYTES);
     for (let page = address >>> 12; page < end;) {
       const region = this.regionAt(page)!;
-      const table = region.shared ?? this.pages;
-      for (const stop = Math.min(end, region.end); page < stop; page++) table.writableFrameAt(page);
+      const stop = Math.min(end, region.end);
+      (region.shared ?? this.pages).dirty(page, stop);
+      page = stop;
     }
   }
 
@@ -215,7 +219,10 @@ export class Vmspace {
   }
 
   private regionAt(page: number): Region | undefined {
-    const region = this.regions[this.indexFrom(page)];
+    const { regions } = this;
+    const recent = regions[this.recent];
+    if (recent && recent.start <= page && page < recent.end) return recent;
+    const region = regions[(this.recent = this.indexFrom(page))];
     return region && region.start <= page ? region : undefined;
   }
 
