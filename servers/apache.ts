@@ -33,12 +33,13 @@ class Apache {
   }
 
   *forkChild(sys: Syscalls, loop: WorkerLoop, plan: Partial<WorkerPlan> = {}): Program {
-    const { config, image } = this;
-    function* child(own: Syscalls): Program {
-      yield* own.compute('apacheChildInit');
-      yield* runWorker(own, config, { tls: image.tls, threads: 1, hasSessionContexts: false, loop, ...plan });
-    }
-    must(yield* sys.fork(child, 'apache child'));
+    const whole = { tls: this.image.tls, threads: 1, hasSessionContexts: false, loop, ...plan };
+    must(yield* sys.fork((child) => this.runChild(child, whole), 'apache child'));
+  }
+
+  private *runChild(sys: Syscalls, plan: WorkerPlan): Program {
+    yield* sys.compute('apacheChildInit');
+    yield* runWorker(sys, this.config, plan);
   }
 
   /** Keeps the pool full: a child that ends is replaced at once, as in the paper's patched server. */

@@ -1,5 +1,5 @@
 /** Starts a worker process behind the guards that the user chose. Every server's workers begin here. */
-import { must, type Program, ROOT_CONTEXT, type Syscalls } from '../kernel-sim/kernel/api.js';
+import { type Call, type Fd, must, type Program, ROOT_CONTEXT, type Syscalls } from '../kernel-sim/kernel/api.js';
 import type { Image } from './image.js';
 import type { Confinement } from './patterns/confinement.js';
 import type { FileCalls } from './patterns/file-calls.js';
@@ -30,12 +30,8 @@ export function* runWorker(sys: Syscalls, config: ServerConfig, plan: WorkerPlan
 
   // Only threads that exist when a context is made may enter it, so the others start first and wait.
   const gate = threads > 1 ? must(yield* sys.semaphore()) : -1;
-  for (let thread = 1; thread < threads; thread++) {
-    yield* sys.spawn(function* (own) {
-      yield* own.semWait(gate);
-      yield* run(own, thread);
-    });
-  }
+  for (let thread = 1; thread < threads; thread++)
+    yield* sys.spawn((own) => behindGate(own, gate, () => run(own, thread)));
 
   // The key goes first, so that a monitor process is forked without it.
   const signers = tls ? yield* isolateKey(sys, config.keyIsolation, tls.key, threads) : [];
@@ -57,10 +53,16 @@ export function* runWorker(sys: Syscalls, config: ServerConfig, plan: WorkerPlan
     ? must(yield* sys.lwCreate([], (own, { args }) => begin(own, args as number), setups[0]!.confinement.options))
     : undefined;
 
-  function* run(own: Syscalls, thread: number): Program {
-    if (sandbox === undefined) yield* own.subroutine(begin(own, thread));
-    else yield* setups[thread]!.confinement.resume(own, sandbox, thread);
+  function run(own: Syscalls, thread: number): Call<unknown> {
+    return sandbox === undefined
+      ? own.subroutine(begin(own, thread))
+      : setups[thread]!.confinement.resume(own, sandbox, thread);
   }
   for (let thread = 1; thread < threads; thread++) yield* sys.semPost(gate);
   yield* run(sys, 0);
+}
+
+function* behindGate(sys: Syscalls, gate: Fd, run: () => Call<unknown>): Program {
+  yield* sys.semWait(gate);
+  yield* run();
 }

@@ -12,7 +12,7 @@ import {
   share,
 } from '../../kernel-sim/kernel/api.js';
 import { Syscalls } from '../../kernel-sim/kernel/syscalls.js';
-import { relay } from '../../servers/patterns/channel-relay.js';
+import { Relay } from '../../servers/patterns/channel-relay.js';
 import { UNCONFINED } from '../../servers/patterns/confinement.js';
 import { inSnapshot } from '../../servers/patterns/snapshot.js';
 import { SERVER_PROGRAMS } from '../../servers/programs.js';
@@ -22,7 +22,6 @@ import { tryFault } from './protection.js';
 import { secretFor } from './scene.js';
 
 vi.mock('../../servers/patterns/snapshot.js', { spy: true });
-vi.mock('../../servers/patterns/channel-relay.js', { spy: true });
 afterEach(() => {
   vi.restoreAllMocks();
   vi.resetAllMocks();
@@ -130,16 +129,10 @@ describe('weakening one mechanism flips the matching cell', () => {
   });
 
   it("handing sessions the monitor's channel", () => {
-    vi.mocked(relay).mockImplementation((channel) => ({
-      *ask(sys, question) {
-        yield* channel.send(sys, question);
-        return yield* channel.receive(sys);
-      },
-      confinement: {
-        ...UNCONFINED,
-        create: (sys, socket, entry) => sys.lwCreate(onlyDescriptors(socket, channel.fd), entry),
-      },
-    }));
+    vi.spyOn(Relay.prototype, 'create').mockImplementation(function (sys, socket, entry) {
+      return sys.lwCreate(onlyDescriptors(socket, this.channel.fd), entry);
+    });
+    vi.spyOn(Relay.prototype, 'close').mockImplementation(UNCONFINED.close);
     expect(verdictOf('nginx-lwc,monitor=process', CORRUPT).evidence).toMatch(/left a question .* on the channel/);
   });
 

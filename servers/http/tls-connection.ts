@@ -1,6 +1,7 @@
 import { type Address, failed, type Fd, must, type Program, type Span } from '../../kernel-sim/kernel/api.js';
+import { concat } from '../../protocols/bytes.js';
 import { MAX_PLAINTEXT_BYTES, MAX_RECORD_BYTES, recordLength } from '../../protocols/tls/record.js';
-import type { TlsServer } from '../../protocols/tls/server.js';
+import type { TlsEvent, TlsServer } from '../../protocols/tls/server.js';
 import { MASTER_SECRET, RECORDS_IN, RECORDS_OUT, SCRATCH, SCRATCH_BYTES } from './buffers.js';
 import { after, type Connection, PlainConnection, type SessionResources } from './connection.js';
 
@@ -34,7 +35,15 @@ export class TlsConnection implements Connection {
         if (count === 0) return 0;
         this.records = must(yield* sys.load(buffers + RECORDS_IN, kept + count));
         this.opened = 0;
-      } else if (!(yield* this.open(size < 0 ? records.length : opened + size))) {
+        continue;
+      }
+      this.opened = size < 0 ? records.length : opened + size;
+      const event = this.tls.receive(records, opened, this.opened);
+      if (event.type === 'data') {
+        yield* sys.compute('tlsRecord');
+        yield* sys.compute('tlsByte', event.bytes.length);
+        this.unread = event.bytes;
+      } else if (!(yield* this.answer(event))) {
         return 0;
       }
     }
@@ -50,7 +59,8 @@ export class TlsConnection implements Connection {
     while (spans.length > 0) {
       const parts: Uint8Array[] = [];
       let length = 0;
-      for (const span of spans) {
+      for (let index = 0; index < spans.length; index++) {
+        const span = spans[index]!;
         const count = Math.min(span.length, MAX_PLAINTEXT_BYTES - length);
         if (count > 0) parts.push(must(yield* sys.load(span.address, count)));
         length += count;
@@ -58,7 +68,7 @@ export class TlsConnection implements Connection {
       spans = after(spans, length);
       yield* sys.compute('tlsRecord');
       yield* sys.compute('tlsByte', length);
-      if (!(yield* this.transmit(this.tls.seal(parts.length === 1 ? parts[0]! : Buffer.concat(parts))))) return false;
+      if (!(yield* this.transmit(this.tls.seal(parts.length === 1 ? parts[0]! : concat(parts))))) return false;
     }
     return true;
   }
@@ -67,14 +77,13 @@ export class TlsConnection implements Connection {
   *sendFile(head: Span, file: Fd, start: number, size: number): Program<boolean> {
     const { sys, buffers } = this.resources;
     if (start > 0) yield* sys.seek(file, start);
-    let before = [head];
-    do {
-      const count = yield* sys.read(file, buffers + SCRATCH, Math.min(size, SCRATCH_BYTES - (before[0]?.length ?? 0)));
+    for (let before: Span | undefined = head; before || size > 0; before = undefined) {
+      const count = yield* sys.read(file, buffers + SCRATCH, Math.min(size, SCRATCH_BYTES - (before?.length ?? 0)));
       if (failed(count) || (count === 0 && size > 0)) return false;
-      if (!(yield* this.send([...before, { address: buffers + SCRATCH, length: count }]))) return false;
-      before = [];
+      const part = { address: buffers + SCRATCH, length: count };
+      if (!(yield* this.send(before ? [before, part] : [part]))) return false;
       size -= count;
-    } while (size > 0);
+    }
     return true;
   }
 
@@ -82,17 +91,10 @@ export class TlsConnection implements Connection {
     if (this.tls.established) yield* this.transmit(this.tls.closeNotify());
   }
 
-  /** Opens the next record, which ends at `end`, and does what it calls for. Returns whether to go on. */
-  private *open(end: number): Program<boolean> {
+  /** Does what a record of the handshake, or an alert, calls for. Returns whether to go on. */
+  private *answer(event: TlsEvent): Program<boolean> {
     const { sys, buffers, guards } = this.resources;
-    const event = this.tls.receive(this.records, this.opened, end);
-    this.opened = end;
     switch (event.type) {
-      case 'data':
-        yield* sys.compute('tlsRecord');
-        yield* sys.compute('tlsByte', event.bytes.length);
-        this.unread = event.bytes;
-        return true;
       // Half of the key exchange makes the server's share, and the other half agrees on the secret.
       case 'sign':
         yield* sys.compute('tlsKeyExchange', 0.5);

@@ -5,6 +5,7 @@ import {
   failed,
   type Fd,
   O_NOFOLLOW_ANY,
+  type Program,
   type Stat,
   type Syscalls,
 } from '../../kernel-sim/kernel/api.js';
@@ -29,21 +30,35 @@ export const DIRECT_CALLS: FileCalls = {
 
 /** Calls that check themselves. They hold back no code that goes to the kernel directly. */
 export function checkedCalls(policy: Policy): FileCalls {
-  const transfer = (name: 'read' | 'write'): FileCalls['read'] =>
-    function* (sys, fd, address, length) {
-      yield* sys.compute('monitorCheck');
-      return yield* sys[name](fd, address, length);
-    };
+  const transfers: Pick<FileCalls, 'read' | 'write'> = {
+    read: (sys, fd, address, length) => checkedTransfer(sys, 'read', fd, address, length),
+    write: (sys, fd, address, length) => checkedTransfer(sys, 'write', fd, address, length),
+  };
   return {
     ...DIRECT_CALLS,
-    ...(policy.watchesTransfers && { read: transfer('read'), write: transfer('write') }),
-    *open(sys, path, flags = 0) {
-      const allowed = yield* checkPath(sys, policy, path);
-      return failed(allowed) ? allowed : yield* sys.open(allowed.path, flags | O_NOFOLLOW_ANY);
-    },
-    *stat(sys, path) {
-      const allowed = yield* checkPath(sys, policy, path);
-      return failed(allowed) ? allowed : yield* sys.stat(allowed.path, O_NOFOLLOW_ANY);
-    },
+    ...(policy.watchesTransfers && transfers),
+    open: (sys, path, flags = 0) => checkedOpen(sys, policy, path, flags),
+    stat: (sys, path) => checkedStat(sys, policy, path),
   };
+}
+
+function* checkedOpen(sys: Syscalls, policy: Policy, path: string, flags: number): Program<Fd | Errno> {
+  const allowed = yield* checkPath(sys, policy, path);
+  return failed(allowed) ? allowed : yield* sys.open(allowed.path, flags | O_NOFOLLOW_ANY);
+}
+
+function* checkedStat(sys: Syscalls, policy: Policy, path: string): Program<Stat | Errno> {
+  const allowed = yield* checkPath(sys, policy, path);
+  return failed(allowed) ? allowed : yield* sys.stat(allowed.path, O_NOFOLLOW_ANY);
+}
+
+function* checkedTransfer(
+  sys: Syscalls,
+  name: 'read' | 'write',
+  fd: Fd,
+  address: Address,
+  length: number,
+): Program<number | Errno> {
+  yield* sys.compute('monitorCheck');
+  return yield* sys[name](fd, address, length);
 }

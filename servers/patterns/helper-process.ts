@@ -35,6 +35,11 @@ export class Channel {
     yield* sys.sendmsg(this.fd, [{ address: this.mailbox.address, length: message.length }], descriptor);
   }
 
+  *ask(sys: Syscalls, question: readonly Uint8Array[]): Program<Message | undefined> {
+    yield* this.send(sys, question);
+    return yield* this.receive(sys);
+  }
+
   /** Returns nothing once the other end has gone, or has sent more than a message may hold. */
   *receive(sys: Syscalls): Program<Message | undefined> {
     let descriptor: Fd | undefined;
@@ -50,19 +55,18 @@ export class Channel {
   }
 }
 
+type Helper = (sys: Syscalls, channel: Channel) => Program;
+
 /** Forks a process that holds one descriptor, its end of the channel that is returned. */
-export function* startHelper(
-  sys: Syscalls,
-  name: string,
-  serve: (sys: Syscalls, channel: Channel) => Program,
-): Program<Channel> {
+export function* startHelper(sys: Syscalls, name: string, serve: Helper): Program<Channel> {
   const mailbox = { address: must(yield* sys.mmap(MAILBOX_BYTES)), length: MAILBOX_BYTES };
   const [near, far] = must(yield* sys.pipe());
-  function* helper(own: Syscalls): Program {
-    yield* own.lwOverlay(SELF, onlyDescriptors(far));
-    yield* serve(own, new Channel(far, mailbox));
-  }
-  must(yield* sys.fork(helper, name));
+  must(yield* sys.fork((own) => runHelper(own, new Channel(far, mailbox), serve), name));
   yield* sys.close(far);
   return new Channel(near, mailbox);
+}
+
+function* runHelper(sys: Syscalls, channel: Channel, serve: Helper): Program {
+  yield* sys.lwOverlay(SELF, onlyDescriptors(channel.fd));
+  yield* serve(sys, channel);
 }

@@ -107,8 +107,7 @@ function* processVault(sys: Syscalls, key: PrivateKey): Program<Signer> {
     rootOnly: true,
     *sign(own, message) {
       if (message.length > MAX_MESSAGE_BYTES) return REFUSED;
-      yield* channel.send(own, [message]);
-      return (yield* channel.receive(own))?.bytes ?? REFUSED;
+      return (yield* channel.ask(own, [message]))?.bytes ?? REFUSED;
     },
   };
 }

@@ -28,5 +28,8 @@ export function* checkPath(sys: Syscalls, policy: Policy, path: unknown): Progra
 }
 
 function isInside({ directories }: Policy, path: string): boolean {
-  return directories.some((top) => `${path}/`.startsWith(top.endsWith('/') ? top : `${top}/`));
+  return directories.some((directory) => {
+    const top = directory.endsWith('/') ? directory.slice(0, -1) : directory;
+    return path.startsWith(top) && (path.length === top.length || path[top.length] === '/');
+  });
 }

@@ -3,6 +3,7 @@
  * descriptor is sent back, and the bytes of a watched read or write are copied through the pipe.
  */
 import {
+  type Address,
   type Errno,
   failed,
   type Fd,
@@ -11,7 +12,7 @@ import {
   type Stat,
   type Syscalls,
 } from '../../kernel-sim/kernel/api.js';
-import { relay } from './channel-relay.js';
+import { Relay } from './channel-relay.js';
 import { checkedCalls, DIRECT_CALLS, type FileCalls } from './file-calls.js';
 import { type Channel, MAX_MESSAGE_BYTES, startHelper } from './helper-process.js';
 import type { Monitor } from './monitor.js';
@@ -20,6 +21,8 @@ import type { Policy } from './policy.js';
 const NO_DATA = new Uint8Array(0);
 /** A longer read or write is cut short, which leaves room in a message for its first line. */
 const MAX_TRANSFER_BYTES = MAX_MESSAGE_BYTES - 1024;
+/** JSON may spend six bytes on a character. */
+const MAX_PATH_LENGTH = MAX_TRANSFER_BYTES / 8;
 
 /** A message is one line of JSON, and then any data. */
 function frame(fields: unknown, data: Uint8Array = NO_DATA): Uint8Array[] {
@@ -37,51 +40,70 @@ function unframe(bytes: Buffer): { fields: unknown; data: Buffer } {
 
 /** Starts the monitor, and returns the calls that go through it. The caller must then sandbox itself. */
 export function* processMonitor(sys: Syscalls, policy: Policy): Program<Monitor> {
-  const monitor = relay(yield* startHelper(sys, 'monitor', (own, end) => answerCalls(own, end, policy)));
-  /** The monitor's number for each file that it opened for us and keeps. */
-  const remote = new Map<Fd, Fd>();
+  const relay = new Relay(yield* startHelper(sys, 'monitor', (own, end) => answerCalls(own, end, policy)));
+  const remote = new RemoteCalls(relay, policy);
+  const transfers: Pick<FileCalls, 'read' | 'write' | 'close'> = {
+    read: (own, fd, address, length) => remote.read(own, fd, address, length),
+    write: (own, fd, address, length) => remote.write(own, fd, address, length),
+    close: (own, fd) => remote.close(own, fd),
+  };
+  const calls: FileCalls = {
+    ...DIRECT_CALLS,
+    ...(policy.watchesTransfers && transfers),
+    open: (own, path, flags) => remote.open(own, path, flags),
+    stat: (own, path) => remote.stat(own, path),
+  };
+  return { calls, confinement: relay.confinement };
+}
 
-  function* ask<T>(
-    own: Syscalls,
+/** The asking side. */
+class RemoteCalls implements FileCalls {
+  /** The monitor's number for each file that it opened for us and keeps. */
+  private readonly kept = new Map<Fd, Fd>();
+
+  constructor(
+    private readonly relay: Relay,
+    private readonly policy: Policy,
+  ) {}
+
+  *open(sys: Syscalls, path: string, flags = 0): Program<Fd | Errno> {
+    if (path.length > MAX_PATH_LENGTH) return 'EINVAL';
+    const { result, descriptor } = yield* this.ask<Fd>(sys, ['open', path, flags]);
+    if (failed(result)) return result;
+    if (this.policy.watchesTransfers) this.kept.set(descriptor!, result);
+    return descriptor!;
+  }
+
+  *stat(sys: Syscalls, path: string): Program<Stat | Errno> {
+    return path.length > MAX_PATH_LENGTH ? 'EINVAL' : (yield* this.ask<Stat>(sys, ['stat', path])).result;
+  }
+
+  *read(sys: Syscalls, fd: Fd, address: Address, length: number): Program<number | Errno> {
+    const { result, data } = yield* this.ask<number>(sys, ['read', this.kept.get(fd), length]);
+    return (yield* sys.store(address, data)) ?? result;
+  }
+
+  *write(sys: Syscalls, fd: Fd, address: Address, length: number): Program<number | Errno> {
+    const data = yield* sys.load(address, Math.min(length, MAX_TRANSFER_BYTES));
+    return failed(data) ? data : (yield* this.ask<number>(sys, ['write', this.kept.get(fd)], data)).result;
+  }
+
+  *close(sys: Syscalls, fd: Fd): Program<Errno | undefined> {
+    if (this.kept.has(fd)) yield* this.ask(sys, ['close', this.kept.get(fd)]);
+    this.kept.delete(fd);
+    return yield* sys.close(fd);
+  }
+
+  private *ask<T>(
+    sys: Syscalls,
     fields: unknown[],
     data?: Uint8Array,
   ): Program<{ result: T | Errno; data: Uint8Array; descriptor?: Fd }> {
-    const answer = yield* monitor.ask(own, frame(fields, data));
+    const answer = yield* this.relay.ask(sys, frame(fields, data));
     if (!answer) return { result: 'EPIPE', data: NO_DATA };
     const reply = unframe(answer.bytes);
     return { result: reply.fields as T | Errno, data: reply.data, descriptor: answer.descriptor };
   }
-
-  const transfers: Pick<FileCalls, 'read' | 'write' | 'close'> = {
-    *read(own, fd, address, length) {
-      const { result, data } = yield* ask<number>(own, ['read', remote.get(fd), length]);
-      return (yield* own.store(address, data)) ?? result;
-    },
-    *write(own, fd, address, length) {
-      const data = yield* own.load(address, Math.min(length, MAX_TRANSFER_BYTES));
-      return failed(data) ? data : (yield* ask<number>(own, ['write', remote.get(fd)], data)).result;
-    },
-    *close(own, fd) {
-      if (remote.has(fd)) yield* ask(own, ['close', remote.get(fd)]);
-      remote.delete(fd);
-      return yield* own.close(fd);
-    },
-  };
-  const calls: FileCalls = {
-    ...(policy.watchesTransfers ? transfers : DIRECT_CALLS),
-    *open(own, path, flags = 0) {
-      if (path.length > MAX_TRANSFER_BYTES / 8) return 'EINVAL';
-      const { result, descriptor } = yield* ask<Fd>(own, ['open', path, flags]);
-      if (failed(result)) return result;
-      if (policy.watchesTransfers) remote.set(descriptor!, result);
-      return descriptor!;
-    },
-    *stat(own, path) {
-      if (path.length > MAX_TRANSFER_BYTES / 8) return 'EINVAL';
-      return (yield* ask<Stat>(own, ['stat', path])).result;
-    },
-  };
-  return { calls, confinement: monitor.confinement };
 }
 
 function* answerCalls(sys: Syscalls, channel: Channel, policy: Policy): Program {
