@@ -102,6 +102,16 @@ describe.skipIf(!browserPath)('in Chromium', () => {
     expect(troubles).toEqual([]);
   });
 
+  it("keeps a marker's value inside a window that narrows", async () => {
+    const wide = page.viewportSize();
+    await page.mouse.move(0, 0);
+    await page.keyboard.press('End');
+    await page.setViewportSize({ width: 360, height: 700 });
+    await expect.poll(() => page.evaluate('document.documentElement.scrollWidth'), { timeout: 60_000 }).toBe(360);
+    expect(await page.locator('#tooltip').isVisible()).toBe(true);
+    await page.setViewportSize(wide);
+  });
+
   it('draws points as they arrive, and keeps them when the sweep is cancelled', async () => {
     await page.getByRole('textbox', { name: 'Session length' }).fill('4');
     await page.getByLabel('Value').last().fill('200, 1e9');

@@ -80,6 +80,7 @@ export function setUpMarkers(onOpen: (point: string, label: string) => void): vo
   );
   frame.addEventListener('focusin', ({ target }) => pointAt(markers.find((marker) => marker === target)));
   frame.addEventListener('focusout', () => pointAt(undefined));
+  addEventListener('resize', () => pointAt(frame.querySelector<SVGElement>('.pointed') ?? undefined));
   frame.addEventListener('keydown', (event) => {
     const index = markers.indexOf(event.target as SVGElement);
     const step = STEPS[event.key];
