@@ -22,7 +22,7 @@ export type Group = (typeof GROUPS)[number];
 
 const SAMPLE = fileURLToPath(new URL('./sample.js', import.meta.url));
 const LWCLAB = fileURLToPath(new URL('../../bin/lwclab.js', import.meta.url));
-const PEER_ARGUMENTS = ['128', '0.3'];
+const PEER_ARGUMENTS = ['128', '0.2'];
 const START_UPS = 10;
 
 function output(command: string, args: readonly string[]): string {
@@ -55,7 +55,9 @@ function stackCases(): Case[] {
       ['1', 'inf'].map((sessionLength) => {
         const isPhp = server.startsWith('php');
         const clients = isPhp ? 24 : server.startsWith('nginx') ? 300 : 128;
-        const requests = sessionLength === '1' ? 25_000 : isPhp ? 50_000 : 250_000;
+        const plain = sessionLength === '1' ? 25_000 : isPhp ? 40_000 : 250_000;
+        // Each sample takes a few seconds.
+        const requests = protocol === 'https' || isPhp ? plain / 2 : plain;
         return fullStack(`${server} ${protocol} ${sessionLength}`, {
           server,
           protocol,

@@ -20,21 +20,28 @@ const { rounds, only, peers } = new Command('npm run bench --')
   .parse()
   .opts<{ rounds: number; only: Group[]; peers: string }>();
 
+/** Most ratios have a peer's speed under them, so a peer is sampled this often in a round, and its samples are pooled. */
+const PEER_SAMPLES = 4;
+
 function takeRound(cases: readonly Case[], round: number): Round {
-  const samples = new Map<string, Sample>();
+  const samples = new Map(cases.map(({ name }): [string, Sample[]] => [name, []]));
   for (const index of new Random(round, 'order').permutation(cases.length)) {
     const { name, sample } = cases[index]!;
     console.error(`round ${round} of ${rounds}: ${name}`);
-    samples.set(name, sample());
+    samples.get(name)!.push(sample());
   }
-  return new Map(cases.map(({ name }) => [name, samples.get(name)!]));
+  return new Map([...samples].map(([name, taken]) => [name, taken.reduce(pooled)]));
+}
+
+function pooled(a: Sample, b: Sample): Sample {
+  return { wall_s: a.wall_s + b.wall_s, requests: a.requests! + b.requests!, sim_s: a.sim_s! + b.sim_s! };
 }
 
 const scratch = mkdtempSync(join(tmpdir(), 'lwclab-bench-'));
 try {
   const skipped: string[] = [];
   const cases = [
-    ...peerCases(peers, scratch, (why) => skipped.push(why)),
+    ...peerCases(peers, scratch, (why) => skipped.push(why)).flatMap((peer) => Array<Case>(PEER_SAMPLES).fill(peer)),
     ...only.flatMap((group) => ourCases(group, scratch)),
   ];
   const taken = Array.from({ length: rounds }, (_, index) => takeRound(cases, index + 1));

@@ -22,7 +22,7 @@ function fasterPeer(round: Round): number {
 
 interface Target {
   readonly what: string;
-  readonly must: number;
+  readonly must?: number;
   readonly goal?: number;
   readonly better: 'higher' | 'lower';
   measure(round: Round): number;
@@ -36,11 +36,20 @@ const overPeer = (name: string, must: number, goal: number): Target => ({
   measure: (round) => speed(round.get(name)) / fasterPeer(round),
 });
 
+const overRealTime = (name: string): Target => ({
+  what: `${name}, × the speed of the simulated machine`,
+  goal: 1,
+  better: 'higher',
+  measure: (round) => speed(round.get(name)) / throughput(round.get(name)),
+});
+
 const LARGE = 'nginx-lwc 19500 clients';
 const TARGETS: readonly Target[] = [
   overPeer('engine', 15, 30),
   overPeer('apache-prefork http inf', 2, 4),
   overPeer('nginx http inf', 2, 4),
+  overRealTime('apache-prefork http inf'),
+  overRealTime('nginx http inf'),
   overPeer('apache-lwc http 1', 0.3, 1),
   overPeer('apache-fork http 1', 0.3, 1),
   {
@@ -98,20 +107,21 @@ function spread(values: readonly number[]): string {
 function verdict({ must, goal, better }: Target, value: number): string {
   const reaches = (bar: number): boolean => (better === 'higher' ? value >= bar : value <= bar);
   if (Number.isNaN(value)) return 'skipped';
-  if (!reaches(must)) return 'missed';
-  return goal !== undefined && reaches(goal) ? 'goal met' : 'met';
+  if (goal !== undefined && reaches(goal)) return 'goal met';
+  if (must === undefined) return 'goal missed';
+  return reaches(must) ? 'met' : 'missed';
 }
 
 export function targetTable(rounds: readonly Round[]): string {
   const rows = TARGETS.map((target) => {
     const values = rounds.map((round) => target.measure(round));
     const sign = target.better === 'higher' ? '≥' : '≤';
-    const goal = target.goal === undefined ? '' : `${sign} ${target.goal}`;
+    const [must, goal] = [target.must, target.goal].map((bar) => (bar === undefined ? '' : `${sign} ${bar}`));
     return [
       target.what,
       spread(values),
-      `${sign} ${target.must}`,
-      goal,
+      must!,
+      goal!,
       verdict(target, values.some(Number.isNaN) ? NaN : median(values)),
     ];
   });
