@@ -27,7 +27,7 @@ export function describeSetup({ role, sessionLength, document, clients }: Valida
 const showEstimate = ({ mean, ci95 }: Pick<Estimate, 'mean' | 'ci95'>): string =>
   `${showNumber(mean, 3)}${ci95 === null ? '' : ` ± ${showNumber(ci95, 2)}`}`;
 
-export function verdictSentence({ verdict, medianError, medianNaiveError, noise, rounds }: Validation): string {
+function verdictSentence({ verdict, medianError, medianNaiveError, noise, rounds }: Validation): string {
   const error = `The median error in CPU per request at the predicted session lengths is ${showPercent(medianError)}`;
   const naive = `Guessing that session length does not matter is off by ${showPercent(medianNaiveError)}.`;
   if (verdict !== 'too noisy') {

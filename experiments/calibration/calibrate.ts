@@ -9,7 +9,7 @@ import { fitLeastSquares, type Problem } from './least-squares.js';
 import { shorten } from './shorten.js';
 import { nameOf, type Target } from './targets.js';
 
-export const FITTED_NAMES = PARAMETER_NAMES.filter((name) => PAPER_PROFILE[name].bounds);
+const FITTED_NAMES = PARAMETER_NAMES.filter((name) => PAPER_PROFILE[name].bounds);
 
 /** A parameter counts as pinned down if the targets hold it within this factor either way, at 95%. */
 export const PINNED_FACTOR = 1.5;

@@ -10,7 +10,7 @@ import { connect, type Connection, QueueError } from './connection.js';
 import { type Order, presenceKey, queueName, type Reply, workersIn, writeOrder } from './order.js';
 
 /** The most runs that a sweep has in Redis at a time. It bounds the memory of both, and the threads that it can feed. */
-export const WINDOW = 1024;
+const WINDOW = 1024;
 
 const TICK_MS = 1000;
 const PRESENCE_MS = 15_000;

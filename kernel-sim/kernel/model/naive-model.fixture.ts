@@ -53,7 +53,7 @@ export interface View {
 
 const ALL_RIGHTS = Object.keys(ATOMS);
 
-export function atomsOf(resource: Resource): string[] {
+function atomsOf(resource: Resource): string[] {
   return ALL_RIGHTS.filter((name) => {
     const atom = ATOMS[name]!;
     if (atom.kind !== resource.kind) return false;
