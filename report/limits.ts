@@ -1,19 +1,10 @@
 /** Says what limits each curve, from the utilizations that its runs measured. */
-import { isLoadPoint, pointOf, type LoadPoint, type Result } from '../experiments/result/result.js';
+import { isLoadPoint, type LoadPoint, type Result } from '../experiments/result/result.js';
+import { limitsAt, SATURATED } from '../experiments/result/saturation.js';
 import { fellBehind } from '../experiments/result/warnings.js';
 import { layOut, type Mark } from './plot/curves.js';
 import { samplesOf } from './plot/samples.js';
 
-/** A resource this busy is taken to be a limit. */
-const SATURATED = 0.9;
-const RESOURCES = {
-  cpu: 'cores',
-  interrupt: 'interrupt thread',
-  link: 'link',
-  disk: 'disk',
-  vmLock: 'VM lock',
-  generator: 'load generator',
-};
 const UNSATURATED = `a serial step or the clients (nothing measured is ${SATURATED * 100}% busy)`;
 
 function unsaturated(point: LoadPoint): string {
@@ -23,25 +14,15 @@ function unsaturated(point: LoadPoint): string {
 
 const listed = (items: readonly string[]): string => new Intl.ListFormat('en-GB').format(items);
 
-/** What is saturated at a point. It may be several things, or nothing. */
-export function limitsAt(point: LoadPoint): string[] {
-  const { utilization } = point;
-  const busy = Object.entries(RESOURCES).filter(
-    ([key]) => (utilization[key as keyof typeof RESOURCES] ?? 0) >= SATURATED,
-  );
-  if (busy.length > 0) return busy.map(([, name]) => name);
-  if (utilization.cpu === null || utilization.interrupt === null) return [];
-  // A worker uses one core at most, so a few workers can be the limit while other cores idle.
-  const { config } = pointOf(point);
-  const coresInPrograms = utilization.cpu * Number(config['machine.cores']) - utilization.interrupt;
-  return coresInPrograms >= SATURATED * Number(config.workers) ? ['workers'] : [];
-}
+/** The resources of `limitsAt` as a phrase. */
+export const nameLimits = (limits: readonly string[], otherwise = UNSATURATED): string =>
+  listed(limits.map((name) => `the ${name}`)) || otherwise;
 
 function describeCurve(marks: readonly Mark[]): string {
   const stretches: { limit: string; labels: string[] }[] = [];
   for (const { sample, label } of marks.toSorted((a, b) => (a.position ?? 0) - (b.position ?? 0))) {
     const point = sample.point as LoadPoint;
-    const limit = listed(limitsAt(point).map((name) => `the ${name}`)) || unsaturated(point);
+    const limit = nameLimits(limitsAt(point), unsaturated(point));
     if (stretches.at(-1)?.limit === limit) stretches.at(-1)!.labels.push(label);
     else stretches.push({ limit, labels: [label] });
   }

@@ -8,9 +8,9 @@ import {
   type PointResult,
   type Result,
 } from '../experiments/result/result.js';
+import { limitsAt } from '../experiments/result/saturation.js';
 import type { Scorecard, Summaries } from '../experiments/scorecard/scorecard.js';
 import { axesOf, showSetting } from '../experiments/sweep/axes.js';
-import { limitsAt } from './limits.js';
 import { showError, showNumber, showPercent, showUnit } from './numbers.js';
 
 export interface Table {

@@ -4,7 +4,7 @@ import type { Result } from '../experiments/result/result.js';
 import type { JudgedClaim } from '../experiments/scorecard/judge.js';
 import type { Scorecard } from '../experiments/scorecard/scorecard.js';
 import { errorsTable, pointsTable, type Table } from './tables.js';
-import { describeEvidence, verdictOf } from './verdict.js';
+import { describeEvidence, reasonsOf, verdictOf } from './verdict.js';
 
 const RULES = ['top', 'bottom', 'left', 'right', 'mid', 'left-mid', 'right-mid', 'mid-mid'];
 const CORNERS = ['top-left', 'top-mid', 'top-right', 'bottom-left', 'bottom-mid', 'bottom-right'];
@@ -34,7 +34,9 @@ export function resultText(result: Result): string {
 }
 
 function claimLines({ number, outcome, statement, evidence }: JudgedClaim): string[] {
-  const reasons = evidence.filter((check) => check.outcome === 'fails').map(describeEvidence);
+  const reasons = evidence
+    .filter((check) => check.outcome === 'fails')
+    .flatMap((check) => [describeEvidence(check), ...reasonsOf(check).map((reason) => `  ${reason}`)]);
   return [
     `${String(number).padStart(4)}  ${outcome}  ${statement}`,
     ...reasons.map((reason) => `             ${reason}`),

@@ -1,7 +1,8 @@
 /** The scorecard in a few sentences. */
-import type { Evidence, Outcome } from '../experiments/scorecard/judge.js';
+import type { DecidingPoint, Evidence, Outcome } from '../experiments/scorecard/judge.js';
 import type { ErrorSummary, Scorecard } from '../experiments/scorecard/scorecard.js';
-import { counted, showNumber, showPercent } from './numbers.js';
+import { nameLimits } from './limits.js';
+import { counted, showNumber, showPercent, showUnit } from './numbers.js';
 
 export interface Verdict {
   readonly headline: string;
@@ -52,4 +53,15 @@ export function verdictOf(scorecard: Scorecard): Verdict {
 
 export function describeEvidence({ what, value, needs }: Evidence): string {
   return `${what}: ${value === null ? 'not run' : showNumber(value)} (needs ${needs})`;
+}
+
+function describeDecidingPoint({ experiment, series, x, simulated, paper, unit, limits }: DecidingPoint): string {
+  const place = `${experiment}, ${series}${x && ` at ${x === 'inf' ? '∞' : x}`}`;
+  const theirs = paper === null ? '' : ` against the paper's ${showNumber(paper)}`;
+  return `${place}: ${showNumber(simulated)} ${showUnit(unit)}${theirs}${limits ? `, limited by ${nameLimits(limits)}` : ''}`;
+}
+
+/** Why a check fails: a line for each point that decides it. */
+export function reasonsOf({ decidedBy = [] }: Evidence): string[] {
+  return decidedBy.map(describeDecidingPoint);
 }

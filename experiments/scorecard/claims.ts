@@ -1,5 +1,6 @@
 /** The paper's eleven claims as checks on results. The thresholds turn its words into numbers; none is tuned to ours. */
 import { linearRegression, linearRegressionLine, rSquared } from 'simple-statistics';
+import { SATURATED } from '../result/saturation.js';
 
 type X = string | number;
 
@@ -29,7 +30,6 @@ const FEW_PERCENT_BELOW = 0.95;
 const CLOSE = 0.93;
 /** "No worse", given the noise of a run. */
 const LEVEL = 0.97;
-const SATURATED = 0.9;
 
 const PAGES = [0, 100, 1000, 10_000];
 const CALLS = ['open', '4K read', '4K write', '128K read', '128K write'];

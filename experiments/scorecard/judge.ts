@@ -1,15 +1,27 @@
 /** Puts each claim to the results. */
-import type { Match } from '../paper/setups.js';
-import { isLoadPoint, measurementOf } from '../result/result.js';
+import type { Match, Place } from '../paper/setups.js';
+import { isLoadPoint, measurementOf, type QuantityUnit } from '../result/result.js';
+import { limitsAt } from '../result/saturation.js';
 import { CLAIMS, type Check, type Findings } from './claims.js';
 
 export type Outcome = 'holds' | 'fails' | 'not tested';
+
+/** A point on which the value of a check depends. */
+export interface DecidingPoint extends Place {
+  readonly simulated: number;
+  readonly paper: number | null;
+  readonly unit: QuantityUnit;
+  /** The resources that were saturated. A microbenchmark has null. */
+  readonly limits: readonly string[] | null;
+}
 
 export interface Evidence {
   readonly what: string;
   readonly value: number | null;
   readonly needs: string;
   readonly outcome: Outcome;
+  /** Only if it fails. */
+  readonly decidedBy?: readonly DecidingPoint[];
 }
 
 export interface JudgedClaim {
@@ -20,6 +32,8 @@ export interface JudgedClaim {
   /** How many points the evidence comes from, and how many of those the model was fitted to. */
   readonly points: { used: number; fitted: number };
 }
+
+const NUDGE = 1 + 1e-9;
 
 function needsOf({ atLeast, above, atMost, below }: Check): string {
   if (atLeast !== undefined && atMost !== undefined) return `${atLeast} to ${atMost}`;
@@ -34,29 +48,48 @@ function passes(
   return value >= atLeast && value > above && value <= atMost && value < below;
 }
 
-/** Adds the points that the check looked at to `used`. */
-function weigh(check: Check, matches: readonly Match[], used: Set<Match>): Evidence {
-  const wanted: (Match | undefined)[] = [];
-  const find = (experiment: string, series: string, x: string | number): Match['point'] | undefined => {
+/** The check's value, and the points that it asked for. The numbers of `nudged` are read a little too high. */
+function measure(
+  check: Check,
+  matches: readonly Match[],
+  nudged?: Match,
+): { value: number; wanted: Set<Match | undefined> } {
+  const wanted = new Set<Match | undefined>();
+  const read = (
+    experiment: string,
+    series: string,
+    x: string | number,
+    numberOf: (point: Match['point']) => number,
+  ): number => {
     const match = matches.find((it) => it.experiment === experiment && it.series === series && it.x === String(x));
-    wanted.push(match);
-    return match?.point;
+    wanted.add(match);
+    return match ? numberOf(match.point) * (match === nudged ? NUDGE : 1) : NaN;
   };
   const findings: Findings = {
-    value(experiment, series, x = '') {
-      const point = find(experiment, series, x);
-      return point ? measurementOf(point).mean : NaN;
-    },
-    utilization(experiment, series, x, resource) {
-      const point = find(experiment, series, x);
-      return point && isLoadPoint(point) ? (point.utilization[resource] ?? NaN) : NaN;
-    },
+    value: (experiment, series, x = '') => read(experiment, series, x, (point) => measurementOf(point).mean),
+    utilization: (experiment, series, x, resource) =>
+      read(experiment, series, x, (point) => (isLoadPoint(point) ? (point.utilization[resource] ?? NaN) : NaN)),
   };
-  const value = check.measure(findings);
+  return { value: check.measure(findings), wanted };
+}
+
+function decidingPoint({ experiment, series, x, point, row }: Match): DecidingPoint {
+  const { mean, unit } = measurementOf(point);
+  const limits = isLoadPoint(point) ? limitsAt(point) : null;
+  return { experiment, series, x, simulated: mean, paper: row?.value ?? null, unit, limits };
+}
+
+/** Adds the points that the check looked at to `used`. */
+function weigh(check: Check, matches: readonly Match[], used: Set<Match>): Evidence {
+  const { value, wanted } = measure(check, matches);
   const head = { what: check.what, needs: needsOf(check) };
-  if (wanted.includes(undefined)) return { ...head, value: null, outcome: 'not tested' };
-  for (const match of wanted) used.add(match!);
-  return { ...head, value, outcome: passes(check, value) ? 'holds' : 'fails' };
+  if (wanted.has(undefined)) return { ...head, value: null, outcome: 'not tested' };
+  const found = [...wanted] as Match[];
+  for (const match of found) used.add(match);
+  if (passes(check, value)) return { ...head, value, outcome: 'holds' };
+  // Most checks take the worst of many points. Those that move the value when they are nudged are the ones to look at.
+  const deciding = found.filter((match) => measure(check, matches, match).value !== value);
+  return { ...head, value, outcome: 'fails', decidedBy: deciding.map(decidingPoint) };
 }
 
 /** One failed check is enough to fail a claim. It holds only if every check was run and passed. */

@@ -58,6 +58,19 @@ describe('the claims', () => {
     expect(failing(scorecardOf(results))).toEqual([claim]);
   });
 
+  it('name the points that decide a failed check, and no others', async () => {
+    const results = await paperLikeResults(({ experiment, series, x }) =>
+      `${experiment}/${series}/${x}` === 'figure-3/lwc-mon/256' ? 0.5 : 1,
+    );
+    const [holding, failed] = scorecardOf(results).claims[5].evidence;
+    expect(holding.decidedBy).toBeUndefined();
+    const shared = { experiment: 'figure-3', x: '256', unit: 'req/s', limits: ['interrupt thread', 'link'] };
+    expect(failed.decidedBy).toEqual([
+      { ...shared, series: 'lwc-mon', simulated: 30_360, paper: 60_720 },
+      { ...shared, series: 'inline', simulated: 63_250, paper: 63_250 },
+    ]);
+  });
+
   it('claim 9 fails if the link is not the limit', async () => {
     const results = await paperLikeResults();
     for (const point of results.flatMap((result) => result.points).filter(isLoadPoint)) point.utilization.link = 0.5;

@@ -15,6 +15,9 @@ const pageOf = (results: Result[]) =>
 it('opens with the verdict, says that it is simulated, and loads nothing', async () => {
   const page = pageOf(await paperLikeResults(({ series }) => (series === 'php-lwc' ? 2 : 1)));
   expect(page).toContain('<h1>10 of the paper&#39;s 11 claims hold in simulation; 1 does not.</h1>');
+  expect(page).toContain(
+    'php-snapshot, php-lwc at cache: 3,403 req/s against the paper&#39;s 1,701, limited by the interrupt thread and the link',
+  );
   expect(page).toContain('These numbers are simulated.');
   expect(page.match(/<svg>/g)).toHaveLength(11);
   expect(page).not.toMatch(/https?:\/\/|<script|src=/);

@@ -3,14 +3,14 @@ import { readFileSync } from 'node:fs';
 import type { Protection } from '../../experiments/isolation/protection.js';
 import type { Result } from '../../experiments/result/result.js';
 import { warningsOf } from '../../experiments/result/warnings.js';
-import type { JudgedClaim } from '../../experiments/scorecard/judge.js';
+import type { Evidence, JudgedClaim } from '../../experiments/scorecard/judge.js';
 import type { Scorecard } from '../../experiments/scorecard/scorecard.js';
 import { describeLimits } from '../limits.js';
 import { Markup, markup } from '../markup.js';
 import { counted } from '../numbers.js';
 import { protectionSection } from './protection-section.js';
 import { errorsTable, pointsTable, scoresTable, type Table } from '../tables.js';
-import { describeEvidence, verdictOf } from '../verdict.js';
+import { describeEvidence, reasonsOf, verdictOf } from '../verdict.js';
 
 export interface DrawnResult {
   readonly result: Result;
@@ -32,10 +32,14 @@ function table({ columns, rows }: Table): Markup {
   return markup`<div class="scroll"><table><tr>${head}</tr>\n${body}</table></div>`;
 }
 
+function check(evidence: Evidence): Markup {
+  if (evidence.outcome !== 'fails') return markup`<li>${describeEvidence(evidence)}</li>`;
+  const reasons = reasonsOf(evidence).map((reason) => markup`<li>${reason}</li>`);
+  return markup`<li><span class="fails">${describeEvidence(evidence)}</span><ul>${reasons}</ul></li>`;
+}
+
 function claim({ number, statement, outcome, evidence, points }: JudgedClaim): Markup {
-  const checks = evidence.map(
-    (check) => markup`<li${check.outcome === 'fails' && markup` class="fails"`}>${describeEvidence(check)}</li>`,
-  );
+  const checks = evidence.map(check);
   const basis = markup`<p class="quiet">From ${counted(points.used, 'point')}, ${points.fitted} of them fitted.</p>`;
   return markup`<div class="claim"><span class="${outcome === 'not tested' ? 'quiet' : outcome}">${BADGES[outcome]}</span>
 <div><p>${number}. ${statement}</p>${points.used > 0 && markup`<ul class="quiet">${checks}</ul>${basis}`}</div></div>\n`;
