@@ -1,7 +1,7 @@
-/** Compiles the sources into dist/, and copies their data files beside them. */
+/** Compiles the sources into dist/, lowers their generators, and copies their data files beside them. */
 import { spawnSync } from 'node:child_process';
-import { copyFileSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { copyFileSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname, join, sep } from 'node:path';
 import { describeSources, DIST, filesUnder, isBuilt, ROOT, sourceFiles, STAMP } from './sources.js';
 
 function removeOrphans(sources) {
@@ -18,8 +18,17 @@ function copyDataFiles(sources) {
   }
 }
 
+async function lowerPrograms(sources) {
+  const { holdsPrograms, lowerGenerators } = await import('../dist/lowering/lower.js');
+  for (const source of sources.filter((path) => /(?<!\.d)\.ts$/.test(path))) {
+    const path = source.replaceAll(sep, '/').replace(/ts$/, 'js');
+    if (!holdsPrograms(path)) continue;
+    writeFileSync(join(DIST, path), lowerGenerators(readFileSync(join(DIST, path), 'utf8'), path).code);
+  }
+}
+
 /** Returns whether dist/ is up to date afterwards. The compiler's output goes to stderr, as stdout is for results. */
-export function buildIfStale() {
+export async function buildIfStale() {
   if (isBuilt()) return true;
   console.error('Building…');
   // Taken first, so that an edit made while the compiler runs leaves the build stale.
@@ -32,6 +41,7 @@ export function buildIfStale() {
     spawnSync(process.execPath, [tsc, '-p', project], { cwd: ROOT, stdio: [0, 2, 2] }).status === 0;
   // The explorer's scripts are a project of their own, so that only they see the browser's globals.
   if (!['.', 'explorer/browser'].every(compiles)) return false;
+  await lowerPrograms(sources);
   writeFileSync(STAMP, description);
   return true;
 }

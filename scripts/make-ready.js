@@ -2,4 +2,4 @@
 import { buildIfStale } from './build.js';
 import { installIfMissing } from './install.js';
 
-if (!installIfMissing() || !buildIfStale()) process.exit(1);
+if (!installIfMissing() || !(await buildIfStale())) process.exit(1);

@@ -1,5 +1,5 @@
 import { buildIfStale } from './build.js';
 
-export function setup() {
-  if (!buildIfStale()) throw new Error('The build failed, and these tests run it.');
+export async function setup() {
+  if (!(await buildIfStale())) throw new Error('The build failed, and these tests run it.');
 }

@@ -1,5 +1,11 @@
 import { SimulationError } from '../engine/simulation.js';
-import { type Call, isProgram, type Outcome, type Program, resume } from './call.js';
+import { type Call, isProgram, type Outcome, type Program } from './call.js';
+import { Resumable, resumable, SUSPENDED } from './resumable.js';
+
+function* thenGive(program: Program, result: unknown): Program<unknown> {
+  yield* program;
+  return result;
+}
 
 /**
  * The programs that a thread has under way in one context: its own, then any call that it is blocked in, then any
@@ -8,22 +14,26 @@ import { type Call, isProgram, type Outcome, type Program, resume } from './call
  * The stack is also the `Call` that every system call returns. So a call that does not block allocates nothing, and
  * the next call can notice that the last was never waited for.
  */
-export class CallStack implements Call<unknown>, Iterator<void, unknown, void> {
+export class CallStack extends Resumable {
+  top: Resumable;
   /** The first `depth` are in use. It starts small, as each of thousands of contexts has one. */
-  private readonly below: (Program<unknown> | undefined)[] = [undefined, undefined];
+  private readonly below: (Resumable | undefined)[] = [undefined, undefined];
   private depth = 0;
   /** The name of the call that `yield*` has not yet been applied to, and its program if it has one. */
   private unclaimed: string | undefined = undefined;
-  private unstarted: Program<unknown> | undefined = undefined;
-  private readonly result: IteratorReturnResult<unknown> = { value: undefined, done: true };
+  private unstarted: Resumable | undefined = undefined;
+  private result: unknown = undefined;
 
-  constructor(public top: Program<unknown>) {}
+  constructor(program: Program<unknown>) {
+    super();
+    this.top = resumable(program);
+  }
 
   /** The call whose outcome this is. */
   call<T>(name: string, outcome: Outcome<T>): Call<T> {
     this.unclaimed = name;
-    if (isProgram(outcome)) this.unstarted = outcome;
-    else this.result.value = outcome;
+    if (isProgram(outcome)) this.unstarted = resumable(outcome);
+    else this.result = outcome;
     return this as Call<unknown> as Call<T>;
   }
 
@@ -33,41 +43,33 @@ export class CallStack implements Call<unknown>, Iterator<void, unknown, void> {
 
   /** Runs `program` before the top one goes on. */
   interruptWith(program: Program): void {
-    const pending = this.result.value;
-    this.push(
-      (function* () {
-        yield* program;
-        return pending;
-      })(),
-    );
+    this.push(resumable(thenGive(program, this.result)));
   }
 
   /** Drops the top program, which has returned `value`. Gives false if there is none below it. */
   pop(value: unknown): boolean {
     this.checkClaimed();
-    this.result.value = value;
+    this.result = value;
     if (this.depth === 0) return false;
     this.top = this.below[--this.depth]!;
     this.below[this.depth] = undefined;
     return true;
   }
 
-  [Symbol.iterator](): this {
+  runToYield(): unknown {
     this.unclaimed = undefined;
-    return this;
+    return this.unstarted === undefined ? this.result : this.start(this.unstarted);
   }
 
-  next(): IteratorResult<void, unknown> {
-    const program = this.unstarted;
-    if (!program) return this.result;
+  private start(program: Resumable): unknown {
     this.unstarted = undefined;
     this.push(program);
-    const step = resume(program);
-    if (step.done) this.pop(step.value);
-    return step;
+    const result = program.runToYield();
+    if (result !== SUSPENDED) this.pop(result);
+    return result;
   }
 
-  private push(program: Program<unknown>): void {
+  private push(program: Resumable): void {
     this.below[this.depth++] = this.top;
     this.top = program;
   }

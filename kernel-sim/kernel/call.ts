@@ -1,4 +1,5 @@
 /** How programs and the kernel take turns. */
+import { Resumable } from './resumable.js';
 
 /** Code that runs on a simulated thread. It yields only by way of `yield*` on a call. */
 export type Program<T = void> = Generator<void, T, void>;
@@ -11,23 +12,13 @@ export interface Call<T> {
 /** What the kernel's side of a call returns: the result, or a program that will produce it if time must pass first. */
 export type Outcome<T> = T | Program<T>;
 
-/** What every generator inherits from. Each generator function has a shape of its own, so lookups on them are slow. */
-const GENERATOR: Program<unknown> = Object.getPrototypeOf(function* () {}).prototype;
+/** What every generator inherits from, unless it was lowered. */
+const GENERATOR: object = Object.getPrototypeOf(function* () {}).prototype;
 const { isPrototypeOf } = Object.prototype;
-const { next } = GENERATOR;
 
 export function isProgram<T>(outcome: Outcome<T>): outcome is Program<T> {
-  return isPrototypeOf.call(GENERATOR, outcome as object);
-}
-
-/** `program.next()`. */
-export const resume = (program: Program<unknown>): IteratorResult<void, unknown> => next.call(program);
-
-/** A user's program may only look like a generator. */
-export const asGenerator = <T>(program: Program<T>): Program<T> => (isProgram(program) ? program : delegate(program));
-
-function* delegate<T>(program: Program<T>): Program<T> {
-  return yield* program;
+  if (typeof outcome !== 'object') return false;
+  return outcome instanceof Resumable || isPrototypeOf.call(GENERATOR, outcome as object);
 }
 
 export function* finish<T>(outcome: Outcome<T>): Program<T> {

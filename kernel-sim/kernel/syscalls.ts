@@ -4,7 +4,7 @@
  */
 import { MILLISECOND, type Nanoseconds, SimulationError } from '../engine/simulation.js';
 import type { Work } from '../machine/profile.js';
-import { asGenerator, type Call, finish, type Outcome, type Program, SETTLE } from './call.js';
+import { type Call, finish, type Outcome, type Program, SETTLE } from './call.js';
 import type { Caller } from './caller.js';
 import { close, dup, fstat, seek, setNonBlocking } from './calls/descriptors.js';
 import { fork } from './calls/fork.js';
@@ -46,6 +46,7 @@ import type { Address } from './memory/vmspace.js';
 import type { Credentials } from './processes/credentials.js';
 import type { ExitStatus, Pid } from './processes/process.js';
 import type { AttributableSignal, Signal, SignalAction } from './processes/signals.js';
+import { resumable } from './resumable.js';
 
 /** A thread settles before its next call once it owes this much, so that none runs far ahead of the clock. */
 const MAX_DEBT: Nanoseconds = MILLISECOND;
@@ -96,7 +97,7 @@ export class Syscalls {
    * long-lived program much faster to simulate. The caller cannot catch what it throws.
    */
   subroutine<T>(program: Program<T>): Call<T> {
-    return this.#run('subroutine', () => asGenerator(program));
+    return this.#run('subroutine', subroutine, program);
   }
 
   // Light-weight contexts.
@@ -350,6 +351,8 @@ export class Syscalls {
     return stack.call(name, mustSettle ? afterSettling(caller, handler, [a, b, c, d]) : handler(caller, a, b, c, d));
   }
 }
+
+const subroutine = <T>(_caller: Caller, program: Program<T>): Program<T> => resumable(program);
 
 function* afterSettling<A extends unknown[], T>(caller: Caller, handler: Handler<A, T>, args: A): Program<T> {
   yield SETTLE;

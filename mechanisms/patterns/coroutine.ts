@@ -1,18 +1,17 @@
-import type { Call, Program } from '../../kernel-sim/kernel/api.js';
-
-const PARKED: IteratorReturnResult<boolean> = { value: true, done: true };
-const FINISHED: IteratorReturnResult<boolean> = { value: false, done: true };
+import type { Program } from '../../kernel-sim/kernel/api.js';
+import { Resumable, resumable, SUSPENDED } from '../../kernel-sim/kernel/resumable.js';
 
 /**
  * A program that its own thread runs a piece at a time, with no help from the kernel. `yield* coroutine` runs it until
  * it parks, which gives true, or returns, which gives false.
  */
-export class Coroutine implements Call<boolean>, Iterator<void, boolean, void> {
+export class Coroutine extends Resumable<boolean> {
   private parked = false;
-  private readonly program: Program;
+  private readonly program: Resumable<void>;
 
   constructor(start: (self: Coroutine) => Program) {
-    this.program = start(this);
+    super();
+    this.program = resumable(start(this));
   }
 
   /** Called from inside: hands the thread back to whoever is running the coroutine. */
@@ -21,15 +20,10 @@ export class Coroutine implements Call<boolean>, Iterator<void, boolean, void> {
     yield;
   }
 
-  [Symbol.iterator](): this {
+  runToYield(): boolean | typeof SUSPENDED {
     this.parked = false;
-    return this;
-  }
-
-  next(): IteratorResult<void, boolean> {
-    const step = this.program.next();
-    if (step.done) return FINISHED;
+    if (this.program.runToYield() !== SUSPENDED) return false;
     // Any other yield is the kernel's, and passes through.
-    return this.parked ? PARKED : step;
+    return this.parked || SUSPENDED;
   }
 }

@@ -23,10 +23,10 @@ export interface Session {
 export function* eventLoop(sys: Syscalls, listener: Fd, admit: (waiting: number) => Program<Session[]>): Program {
   const queue = must(yield* sys.kqueue());
   const waitingOn = new Array<Session | undefined>();
-  function register(session: Session): Call<unknown> {
+  const register = (session: Session): Call<unknown> => {
     waitingOn[session.fd] = session;
     return sys.watch(queue, session.fd, session.readiness);
-  }
+  };
 
   yield* sys.watch(queue, listener, 'read');
   for (;;) {

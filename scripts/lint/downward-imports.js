@@ -14,7 +14,7 @@ const ROWS = [
   ['servers', 'loadgen'],
   ['mechanisms'],
   ['protocols', 'input'],
-  ['kernel-sim'],
+  ['kernel-sim', 'lowering'],
 ];
 
 /** The same for the subfolders of one folder. One that is not listed neither imports its siblings nor is imported. */
@@ -28,6 +28,7 @@ const SUBFOLDER_ROWS = {
 
 /** These run on the simulated kernel. */
 const PROGRAMS = ['servers', 'mechanisms'];
+const OPEN_TO_PROGRAMS = ['kernel/api.js', 'kernel/resumable.js', 'machine/parameter.js'].map((it) => `kernel-sim/${it}`);
 
 const rowOf = (rows, name) => rows.findIndex((row) => row.includes(name));
 
@@ -47,7 +48,7 @@ function upward(importer, target) {
 
 function isOpenToPrograms(node, target) {
   const typesOnly = node.importKind === 'type' || node.exportKind === 'type';
-  if (target === 'kernel-sim/kernel/api.js' || target === 'kernel-sim/machine/parameter.js') return true;
+  if (OPEN_TO_PROGRAMS.includes(target)) return true;
   return typesOnly && target === 'kernel-sim/machine/profile.js';
 }
 

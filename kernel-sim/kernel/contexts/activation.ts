@@ -1,9 +1,10 @@
 import { SimulationError } from '../../engine/simulation.js';
 import { CallStack } from '../call-stack.js';
-import { asGenerator, isProgram, type Program } from '../call.js';
+import type { Program } from '../call.js';
 import { Caller } from '../caller.js';
 import type { Fd } from '../files/file-table.js';
 import type { Thread } from '../processes/thread.js';
+import { resumable } from '../resumable.js';
 import { Syscalls } from '../syscalls.js';
 import type { Context } from './context.js';
 import type { Trap } from './sandbox.js';
@@ -45,7 +46,7 @@ export class Activation {
   }
 
   programReturned(result: unknown): void {
-    if (!this.stack.pop(result)) this.stack.top = this.epilogue(this, result);
+    if (!this.stack.pop(result)) this.stack.top = resumable(this.epilogue(this, result));
   }
 }
 
@@ -56,7 +57,7 @@ const isIterator = (value?: Program<unknown>): value is Program<unknown> =>
 function programOf(start: (sys: Syscalls) => Program<unknown>, sys: Syscalls): Program<unknown> {
   try {
     const program = typeof start === 'function' ? start(sys) : undefined;
-    if (isProgram(program) || isIterator(program)) return asGenerator(program);
+    if (isIterator(program)) return program;
     throw new SimulationError('a program must be a generator: declare it with "function*"');
   } catch (error) {
     return (function* () {

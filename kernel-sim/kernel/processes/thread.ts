@@ -1,9 +1,9 @@
 import type { Actor } from '../../engine/event-queue.js';
 import type { Substream } from '../../engine/random.js';
-import { type Nanoseconds, SimulationError } from '../../engine/simulation.js';
+import type { Nanoseconds } from '../../engine/simulation.js';
 import { Strand } from '../../machine/strand.js';
-import { resume } from '../call.js';
 import type { Activation } from '../contexts/activation.js';
+import { SUSPENDED } from '../resumable.js';
 import type { Process } from './process.js';
 import { deliverPending, type Signal } from './signals.js';
 import type { WaitQueue } from './wait-queue.js';
@@ -86,9 +86,8 @@ export class Thread extends Strand {
     while (!this.ended) {
       const { activation } = this;
       if (activation.context.pendingSignals) deliverPending(activation);
-      const { done, value } = resume(activation.stack.top);
-      if (done) activation.programReturned(value);
-      else if (value !== undefined) throw new SimulationError('a program wrote "yield" where it needs "yield*"');
+      const result = activation.stack.top.runToYield();
+      if (result !== SUSPENDED) activation.programReturned(result);
       else if (this.activation === activation) return;
     }
     this.asleep = this.debt === 0;
