@@ -39,7 +39,7 @@ export class Client implements Actor, TcpUser {
   heldBack: Nanoseconds = 0;
   endpoint: TcpEndpoint | undefined = undefined;
   private tls: ScriptedClient | undefined = undefined;
-  private reader = new ResponseReader();
+  private reader = new ResponseReader(true);
   private expectedLength = 0;
   private isRetrying = false;
   private readonly done: Actor = { wake: () => this.succeed() };
@@ -99,7 +99,7 @@ export class Client implements Actor, TcpUser {
     const { busy } = this;
     this.isRetrying ||= busy;
     this.busy = false;
-    this.reader = new ResponseReader();
+    this.reader = new ResponseReader(true);
     this.endSession();
     // A server may close an idle connection. The next request then opens another.
     if (busy) this.driver.failed(this, failure);

@@ -40,15 +40,15 @@ export function* loadImage(
     yield* mapSegments(sys, mapEntries - 1);
     return { heap: yield* mapHeap(sys, sessionPages), tls: undefined };
   }
-  const keyFile = yield* readFile(sys, KEY_FILE);
+  const { address, length } = yield* readFile(sys, KEY_FILE);
   yield* readFile(sys, CERTIFICATE_FILE);
   yield* mapSegments(sys, mapEntries + footprint.tlsMapEntries - 3);
   const work = openssl === 'portable' ? 'rsaSignPortable' : TLS_KEYS[tls.key].signing;
   const times = TLS_KEYS[tls.key].blinding;
-  const blinding = times > 0 ? { times, usesLeft: keyFile.address + keyFile.length } : undefined;
+  const blinding = times > 0 ? { times, usesLeft: address + length } : undefined;
   return {
     heap: yield* mapHeap(sys, sessionPages + footprint.tlsSessionPages),
-    tls: { key: { ...keyFile, work, blinding, algorithm: tlsLibrary.sign } },
+    tls: { key: { address, length, work, blinding, algorithm: tlsLibrary.sign, takesView: true } },
   };
 }
 

@@ -12,7 +12,7 @@ const MAX_REQUESTS = 2;
 const MAX_CALLS = 2000;
 const MAX_SHOWN_CHARACTERS = 60;
 /** These are a program's own reads and writes of memory, which a real strace would not show either. */
-const HIDDEN = new Set(['load', 'store']);
+const HIDDEN = new Set(['load', 'view', 'store', 'storeConstant']);
 
 export interface TracedCall {
   /** When it was made, from the start of the session. */

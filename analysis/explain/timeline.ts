@@ -63,7 +63,7 @@ const OVERHEAD_OF = new Map(
 );
 
 const CREATION = new Set(['lwCreate', 'fork', 'exit', 'spawn', 'snapshot', 'restore']);
-const OWN_CODE = new Set(['load', 'store', 'touch', 'computeFor']);
+const OWN_CODE = new Set(['load', 'view', 'store', 'storeConstant', 'touch', 'computeFor']);
 const READS = new Set(['read', 'recvmsg']);
 const WRITES = new Set(['write', 'writev', 'sendfile', 'sendmsg']);
 /** With these a thread goes looking for its next job. */

@@ -1,86 +1,81 @@
+import { EventHeap } from './event-heap.js';
+
 /** Anything that can be told that its time has come. */
 export interface Actor {
   wake(): void;
 }
 
+/** Enough for the cores, the link and the load generator of most machines. */
+const MOST_SORTED = 48;
+
 /**
  * Pending events, earliest first. Events of equal time leave in the order in which they came.
  *
- * Invariant: the three arrays are one binary min-heap on (time, sequence). They are parallel, and two are typed, so
- * that an event costs no allocation.
+ * Most events are due soon and among few others, and for those a sorted array is far quicker than a heap. The rest,
+ * such as the timers of thousands of clients, wait in a heap.
+ *
+ * Invariant: the first `sorted` of `times` and `slots` are events from the last to the first, all ahead of those in
+ * `later`. `slots` is a permutation of the indices of `actors`, so the rest of it are the free ones.
  */
 export class EventQueue {
-  size = 0;
-  private times = new Float64Array(64);
-  private sequences = new Float64Array(64);
-  private readonly actors: (Actor | undefined)[] = [];
-  private pushed = 0;
+  private sorted = 0;
+  private readonly times = new Float64Array(MOST_SORTED);
+  /** Numbers move faster than references, each of which the garbage collector must be told of. */
+  private readonly slots = Int32Array.from({ length: MOST_SORTED }, (_, slot) => slot);
+  private readonly actors = new Array<Actor | undefined>(MOST_SORTED).fill(undefined);
+  private readonly later = new EventHeap<Actor>();
+
+  get size(): number {
+    return this.sorted + this.later.size;
+  }
 
   /** The time of the first event, or Infinity. */
   get nextTime(): number {
-    return this.size === 0 ? Infinity : this.times[0]!;
+    return this.sorted > 0 ? this.times[this.sorted - 1]! : this.later.nextTime;
   }
 
   push(time: number, actor: Actor): void {
-    if (this.size === this.times.length) this.grow();
-    this.siftUp(this.size++, time, this.pushed++, actor);
+    const { times, slots, later } = this;
+    if (this.sorted === MOST_SORTED) later.pushFirst(times[0]!, this.removeAt(0));
+    if (later.size > 0 && time >= later.nextTime) return later.push(time, actor);
+    let index = this.sorted++;
+    const slot = slots[index]!;
+    for (; index > 0 && times[index - 1]! <= time; index--) {
+      times[index] = times[index - 1]!;
+      slots[index] = slots[index - 1]!;
+    }
+    times[index] = time;
+    slots[index] = slot;
+    this.actors[slot] = actor;
   }
 
   /** Removes the first event. The queue must not be empty. */
   pop(): Actor {
-    const first = this.actors[0]!;
-    this.removeAt(0);
-    return first;
+    return this.sorted > 0 ? this.vacate(this.slots[--this.sorted]!) : this.later.pop();
   }
 
-  /** Removes an actor's event, if it has one. The search is linear, but events that are due soon lie near the front. */
+  /** Removes an actor's event, if it has one. */
   remove(actor: Actor): void {
-    const index = this.actors.indexOf(actor);
-    if (index >= 0) this.removeAt(index);
-  }
-
-  private removeAt(index: number): void {
-    const { times, sequences, actors } = this;
-    const last = --this.size;
-    const actor = actors[last]!;
-    actors[last] = undefined;
-    if (index === last) return;
-    // The last event is usually late, so it is cheaper to move the hole to a leaf and let that event rise from there.
-    for (let child = 2 * index + 1; child < last; child = 2 * index + 1) {
-      if (child + 1 < last) {
-        const left = times[child]!;
-        const right = times[child + 1]!;
-        if (right < left || (right === left && sequences[child + 1]! < sequences[child]!)) child++;
-      }
-      times[index] = times[child]!;
-      sequences[index] = sequences[child]!;
-      actors[index] = actors[child];
-      index = child;
+    for (let index = this.sorted - 1; index >= 0; index--) {
+      if (this.actors[this.slots[index]!] === actor) return void this.removeAt(index);
     }
-    this.siftUp(index, times[last]!, sequences[last]!, actor);
+    this.later.remove(actor);
   }
 
-  private siftUp(index: number, time: number, sequence: number, actor: Actor): void {
-    const { times, sequences, actors } = this;
-    while (index > 0) {
-      const parent = (index - 1) >> 1;
-      const parentTime = times[parent]!;
-      if (parentTime < time || (parentTime === time && sequences[parent]! < sequence)) break;
-      times[index] = parentTime;
-      sequences[index] = sequences[parent]!;
-      actors[index] = actors[parent];
-      index = parent;
+  private removeAt(index: number): Actor {
+    const { times, slots } = this;
+    const slot = slots[index]!;
+    for (const last = --this.sorted; index < last; index++) {
+      times[index] = times[index + 1]!;
+      slots[index] = slots[index + 1]!;
     }
-    times[index] = time;
-    sequences[index] = sequence;
-    actors[index] = actor;
+    slots[index] = slot;
+    return this.vacate(slot);
   }
 
-  private grow(): void {
-    const { times, sequences } = this;
-    this.times = new Float64Array(2 * times.length);
-    this.sequences = new Float64Array(2 * times.length);
-    this.times.set(times);
-    this.sequences.set(sequences);
+  private vacate(slot: number): Actor {
+    const actor = this.actors[slot]!;
+    this.actors[slot] = undefined;
+    return actor;
   }
 }

@@ -14,7 +14,7 @@ import { lwOverlay, lwRestrict, sandbox } from './calls/lw-access.js';
 import { type CreateOptions, lwCreate } from './calls/lw-create.js';
 import { forbiddenCall, lwDiscardSwitch, lwSwitch } from './calls/lw-switch.js';
 import { lwSyscall, type SyscallMask } from './calls/lw-syscall.js';
-import { load, type MapOptions, mmap, munmap, store, touch } from './calls/memory.js';
+import { load, type MapOptions, mmap, munmap, store, storeConstant, touch, view } from './calls/memory.js';
 import { mkdir, open, realpath, type Stat, stat, symlink, unlink } from './calls/paths.js';
 import {
   compute,
@@ -82,6 +82,14 @@ export class Syscalls {
   }
   store(address: Address, bytes: Uint8Array): Result {
     return this.#run('store', store, address, bytes);
+  }
+  /** `load`, for bytes that the program will not change. That spares the host a copy. */
+  view(address: Address, length: number): Result<Uint8Array> {
+    return this.#run('view', view, address, length);
+  }
+  /** `store`, for bytes that nobody will change. A `view` of the same range then gives the same array. */
+  storeConstant(address: Address, bytes: Uint8Array): Result {
+    return this.#run('storeConstant', storeConstant, address, bytes);
   }
   /** Dirties each page of a range, as a program does that works in it, and leaves the bytes as they are. */
   touch(address: Address, length: number): Result {

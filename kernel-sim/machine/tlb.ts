@@ -4,28 +4,37 @@
  * either warm on a core or must be refilled.
  */
 
-/** What an address space remembers of one core. */
-interface Tag {
-  readonly tlb: Tlb;
-  /** The generation in which it was given a PCID there. */
-  generation: number;
-  /** That TLB's count of refills when it last ran there. */
-  lastSeen: number;
-  readonly next: Tag | undefined;
-}
+const NO_PAIRS: (Tlb | number)[] = [];
 
-/** A list, with a tag for each core that the address space has run on. Most run on one or two. */
+/** What an address space remembers of each core that it has run on. */
 export class TlbTags {
-  private first: Tag | undefined = undefined;
+  /** Pairs of a TLB and its count of refills when the space last ran there. One flat array is few of the host's cache lines. */
+  private pairs: (Tlb | number)[] = NO_PAIRS;
 
-  on(tlb: Tlb): Tag {
-    for (let tag = this.first; tag; tag = tag.next) if (tag.tlb === tlb) return tag;
-    return (this.first = { tlb, generation: -1, lastSeen: 0, next: this.first });
+  /** The count for a TLB, or 0 if the space has never run there. */
+  lastSeen(tlb: Tlb): number {
+    const at = this.indexOf(tlb);
+    return at < this.pairs.length ? (this.pairs[at + 1] as number) : 0;
+  }
+
+  see(tlb: Tlb, refills: number): void {
+    const at = this.indexOf(tlb);
+    if (at < this.pairs.length) this.pairs[at + 1] = refills;
+    else if (at === 0) this.pairs = [tlb, refills];
+    else this.pairs.push(tlb, refills);
   }
 
   release(): void {
-    for (let tag = this.first; tag; tag = tag.next) if (tag.generation === tag.tlb.flushes) tag.tlb.held--;
-    this.first = undefined;
+    const { pairs } = this;
+    for (let at = 0; at < pairs.length; at += 2) (pairs[at] as Tlb).giveUp(pairs[at + 1] as number);
+    this.pairs = NO_PAIRS;
+  }
+
+  private indexOf(tlb: Tlb): number {
+    const { pairs } = this;
+    let at = 0;
+    while (at < pairs.length && pairs[at] !== tlb) at += 2;
+    return at;
   }
 }
 
@@ -35,6 +44,8 @@ export class Tlb {
   flushes = 0;
   private issued = 0;
   private refills = 0;
+  /** `refills` at the last flush. Each PCID comes with a refill, so a space seen at a higher count has one. */
+  private flushedAt = 0;
 
   constructor(
     private readonly pcids: number,
@@ -43,23 +54,28 @@ export class Tlb {
 
   /** Makes an address space current, and returns whether its entries are still there. */
   enter(tags: TlbTags): boolean {
-    const tag = tags.on(this);
-    const tagged = tag.generation === this.flushes;
-    if (!tagged) this.issue(tag);
-    const warm = tagged && this.refills - tag.lastSeen < this.warmSpaces;
+    const lastSeen = tags.lastSeen(this);
+    const tagged = lastSeen > this.flushedAt;
+    if (!tagged) this.issue();
+    const warm = tagged && this.refills - lastSeen < this.warmSpaces;
     if (!warm) this.refills++;
-    tag.lastSeen = this.refills;
+    tags.see(this, this.refills);
     return warm;
   }
 
-  private issue(tag: Tag): void {
+  /** An address space that last ran here at this count has ended. */
+  giveUp(lastSeen: number): void {
+    if (lastSeen > this.flushedAt) this.held--;
+  }
+
+  private issue(): void {
     // PCID 0 is the kernel's.
     if (this.issued >= this.pcids - 1) {
       this.flushes++;
+      this.flushedAt = this.refills;
       this.issued = this.held = 0;
     }
     this.issued++;
     this.held++;
-    tag.generation = this.flushes;
   }
 }

@@ -31,7 +31,8 @@ export interface BlockingHost {
 export function* serveBlocking(sys: Syscalls, isolator: Isolator | undefined, host: BlockingHost): Program {
   const { listener, resetEvery, serve } = host;
   if (!isolator) for (let served = 0; ; served++) yield* serve(sys, must(yield* sys.accept(listener)), served);
-  for (let quota = firstQuota(host.place, resetEvery); ; quota = resetEvery) {
+  for (let place = host.place; ; place = 0) {
+    const quota = firstQuota(place, resetEvery);
     // A domain that serves several sessions accepts them itself, from a copy of the listener.
     const fd = must(yield* resetEvery === 1 ? sys.accept(listener) : sys.dup(listener));
     yield* isolator.run!(sys, fd, (own) => (resetEvery === 1 ? serve(own, fd, 0) : serveQuota(own, fd, quota, host)));

@@ -20,6 +20,8 @@ export interface PrivateKey extends Span {
   /** For an RSA key: how often it pays `rsaBlinding` to set blinding up, and the byte that counts the uses left of that. */
   readonly blinding?: { readonly times: number; readonly usesLeft: Address };
   readonly algorithm: (key: Uint8Array, message: Uint8Array) => Uint8Array;
+  /** Whether `algorithm` leaves the key's bytes as they are, so that it needs no copy of them. */
+  readonly takesView?: boolean;
   /** Where sessions' secrets are to be kept, if they too are to be out of reach. */
   readonly sessions?: Span;
 }
@@ -44,6 +46,7 @@ export const REFUSED = new Uint8Array(0);
 
 /** OpenSSL's BN_BLINDING_COUNTER. */
 const USES_OF_BLINDING = 32;
+const COUNTS = Array.from({ length: 256 }, (_, count) => Uint8Array.of(count));
 
 /**
  * Sets blinding up if it is missing or spent, as OpenSSL does at a key's first use and at every 32nd. The count lies in
@@ -51,13 +54,13 @@ const USES_OF_BLINDING = 32;
  */
 export function* useBlinding(sys: Syscalls, { blinding }: PrivateKey): Program {
   if (!blinding) return;
-  const left = must(yield* sys.load(blinding.usesLeft, 1))[0]!;
+  const left = must(yield* sys.view(blinding.usesLeft, 1))[0]!;
   if (left === 0) yield* sys.compute('rsaBlinding', blinding.times);
-  yield* sys.store(blinding.usesLeft, Uint8Array.of((left || USES_OF_BLINDING) - 1));
+  yield* sys.storeConstant(blinding.usesLeft, COUNTS[(left || USES_OF_BLINDING) - 1]!);
 }
 
 export function* signWith(sys: Syscalls, key: PrivateKey, message: Uint8Array): Program<Uint8Array> {
-  const bytes = must(yield* sys.load(key.address, key.length));
+  const bytes = must(yield* key.takesView ? sys.view(key.address, key.length) : sys.load(key.address, key.length));
   yield* useBlinding(sys, key);
   yield* sys.compute(key.work);
   return key.algorithm(bytes, message);

@@ -2,6 +2,7 @@
  * The head of an HTTP/1.0 or 1.1 request (RFC 9110 and 9112). Only the fields that frame a request, identify its
  * session or make it conditional are looked at. Reading the body is left to the caller.
  */
+import { Memo } from '../../kernel-sim/engine/memo.js';
 import { copy, decodeText, encodeText, startsWith } from '../bytes.js';
 import { CONDITION_FIELDS, type Conditions } from './conditions.js';
 import {
@@ -77,6 +78,11 @@ export function parseRequest(bytes: Uint8Array, start: number, end: number): Par
   }
   return request;
 }
+
+const parsed = new Memo((bytes: Uint8Array) => parseRequest(bytes, 0, bytes.length));
+
+/** For bytes that never change. */
+export const parseConstantRequest = (bytes: Uint8Array): ParsedRequest => parsed.of(bytes);
 
 function parseHead(bytes: Uint8Array, start: number, end: number): ParsedRequest {
   const limit = Math.min(end, start + MAX_HEAD_BYTES);

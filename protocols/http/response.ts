@@ -97,6 +97,9 @@ const IN_HEAD = -1;
 
 interface KnownHead {
   bytes: Uint8Array;
+  /** Where it was last found, by a reader of bytes that never change. */
+  foundIn: Uint8Array | undefined;
+  foundAt: number;
   status: number;
   bodyLength: number;
   keepAlive: boolean;
@@ -115,6 +118,9 @@ export class ResponseReader {
   private remaining = IN_HEAD;
   /** Held only while a head is split, so an idle reader owns no buffer. */
   private partialHead: Uint8Array | undefined = undefined;
+
+  /** With `readsConstants`, no array that it is given may ever change, and it knows one that it has met at sight. */
+  constructor(private readonly readsConstants = false) {}
 
   push(bytes: Uint8Array, start: number, end: number): ResponseProgress {
     if (this.remaining === IN_HEAD) {
@@ -143,18 +149,28 @@ export class ResponseReader {
   /** Returns the offset after the blank line, INCOMPLETE or MALFORMED. */
   private readHead(bytes: Uint8Array, start: number, end: number): number {
     for (const known of knownHeads) {
+      const isSame = known !== undefined && known.foundIn === bytes && known.foundAt === start;
+      if (isSame && start + known.bytes.length <= end) return this.recall(known, start);
+    }
+    for (const known of knownHeads) {
       if (known === undefined || !startsWith(bytes, start, end, known.bytes)) continue;
-      this.status = known.status;
-      this.bodyLength = known.bodyLength;
-      this.keepAlive = known.keepAlive;
-      return start + known.bytes.length;
+      known.foundIn = this.readsConstants ? bytes : undefined;
+      known.foundAt = start;
+      return this.recall(known, start);
     }
     const headEnd = this.parseHead(bytes, start, end);
     if (headEnd >= 0) {
       const { status, bodyLength, keepAlive } = this;
-      knownHeads[keepAlive ? 0 : 1] = { bytes: copy(bytes, start, headEnd), status, bodyLength, keepAlive };
+      knownHeads[keepAlive ? 0 : 1] = { bytes: copy(bytes, start, headEnd), foundIn: undefined, foundAt: 0, status, bodyLength, keepAlive };
     }
     return headEnd;
+  }
+
+  private recall(known: KnownHead, start: number): number {
+    this.status = known.status;
+    this.bodyLength = known.bodyLength;
+    this.keepAlive = known.keepAlive;
+    return start + known.bytes.length;
   }
 
   private parseHead(bytes: Uint8Array, start: number, end: number): number {

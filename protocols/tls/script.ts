@@ -2,7 +2,8 @@
  * What the two ends of simulated TLS agree on. They play a table of flights. Each flight travels as one record of its
  * true size, and data travels in the clear, padded by a real record's overhead.
  */
-import { allocate, concat, writeUint } from '../bytes.js';
+import { Memo } from '../../kernel-sim/engine/memo.js';
+import { allocate, concat, view, writeUint } from '../bytes.js';
 import { type Flight, type Protocol, protocolOf, type TlsOptions } from './flights.js';
 import { ContentType, HEADER_BYTES, MAX_PLAINTEXT_BYTES, TLS_1_2 } from './record.js';
 import { checksum } from './stand-in-key.js';
@@ -21,12 +22,24 @@ function newRecord(type: number, length: number): Uint8Array {
   return record;
 }
 
+/** The arrays that it takes and gives never change, so those that every session repeats are made once. */
 export class Script {
   readonly protocol: Protocol;
   readonly publicKey: number;
   /** The bytes of a record that follow its plaintext. */
   readonly trailerBytes: number;
-  private last: { plaintext: Uint8Array; records: Uint8Array } | undefined = undefined;
+  private readonly flights = [new Map<Flight, Uint8Array>(), new Map<Flight, Uint8Array>()] as const;
+  private readonly sealed = new Memo((first: Uint8Array, second: Uint8Array | undefined) =>
+    this.record(second ? [first, second] : [first], ContentType.applicationData),
+  );
+  private readonly alerts = new Memo((alert: Uint8Array) => this.record([alert], ContentType.alert));
+  private readonly requests = new Memo((plaintext: Uint8Array) => {
+    const records = [];
+    for (let at = 0; at < plaintext.length; at += MAX_PLAINTEXT_BYTES)
+      records.push(this.record([plaintext.subarray(at, at + MAX_PLAINTEXT_BYTES)], ContentType.applicationData));
+    return concat(records);
+  });
+  private readonly opened = new Memo((record: Uint8Array) => view(record, HEADER_BYTES, record.length - this.trailerBytes));
 
   constructor(options: TlsOptions, privateKey: Uint8Array) {
     this.protocol = protocolOf(options);
@@ -34,9 +47,20 @@ export class Script {
     this.trailerBytes = this.protocol.recordOverhead - HEADER_BYTES;
   }
 
-  encodeFlight({ bytes }: Flight, resumes: boolean): Uint8Array {
+  encodeFlight(flight: Flight, resumes: boolean): Uint8Array {
+    const known = this.flights[resumes ? 1 : 0];
+    let record = known.get(flight);
+    if (!record) {
+      known.set(flight, (record = newRecord(ContentType.handshake, flight.bytes)));
+      record[RESUMES] = resumes ? 1 : 0;
+    }
+    return record;
+  }
+
+  encodeSignedFlight({ bytes }: Flight, nonce: number, signature: Uint8Array): Uint8Array {
     const record = newRecord(ContentType.handshake, bytes);
-    record[RESUMES] = resumes ? 1 : 0;
+    writeUint(record, NONCE, NONCE_BYTES, nonce);
+    record.set(signature, SIGNATURE);
     return record;
   }
 
@@ -48,7 +72,26 @@ export class Script {
   }
 
   /** One record of at most 16 KiB, with the parts as its content. */
-  seal(parts: readonly Uint8Array[], type: number = ContentType.applicationData): Uint8Array {
+  seal(parts: readonly Uint8Array[]): Uint8Array {
+    const isUsual = parts.length === 1 || parts.length === 2;
+    return isUsual ? this.sealed.of(parts[0]!, parts[1]) : this.record(parts, ContentType.applicationData);
+  }
+
+  sealAlert(alert: Uint8Array): Uint8Array {
+    return this.alerts.of(alert);
+  }
+
+  /** One record for every 16 KiB, or part of it. */
+  sealRequest(plaintext: Uint8Array): Uint8Array {
+    return this.requests.of(plaintext);
+  }
+
+  /** The content of the record that lies from `start` to `end`. */
+  open(bytes: Uint8Array, start: number, end: number): Uint8Array {
+    return this.opened.of(end - start === bytes.length ? bytes : view(bytes, start, end));
+  }
+
+  private record(parts: readonly Uint8Array[], type: number): Uint8Array {
     let length = this.protocol.recordOverhead;
     for (const part of parts) length += part.length;
     const record = newRecord(type, length);
@@ -58,16 +101,5 @@ export class Script {
       at += part.length;
     }
     return record;
-  }
-
-  /** One record for every 16 KiB, or part of it. Clients repeat a request, so the last is kept. */
-  sealRequest(plaintext: Uint8Array): Uint8Array {
-    if (plaintext !== this.last?.plaintext) {
-      const records = [];
-      for (let at = 0; at < plaintext.length; at += MAX_PLAINTEXT_BYTES)
-        records.push(this.seal([plaintext.subarray(at, at + MAX_PLAINTEXT_BYTES)]));
-      this.last = { plaintext, records: concat(records) };
-    }
-    return this.last.records;
   }
 }

@@ -1,9 +1,8 @@
 /** The server's end of simulated TLS: it answers each of the client's flights with the next in the table. */
-import { view, writeUint } from '../bytes.js';
 import { Alert, FATAL, WARNING } from './alert.js';
 import type { Flight, TlsKey } from './flights.js';
-import { ContentType, HEADER_BYTES, MASTER_SECRET_BYTES, recordLength } from './record.js';
-import { NONCE, NONCE_BYTES, RESUMES, type Script, SIGNATURE } from './script.js';
+import { ContentType, MASTER_SECRET_BYTES, recordLength } from './record.js';
+import { RESUMES, type Script } from './script.js';
 import { CLOSED, NONE, type ServerEnd, type TlsEvent, type TlsLibrary } from './server-end.js';
 import { noise, standInSignature } from './stand-in-key.js';
 
@@ -30,13 +29,13 @@ class ScriptedServer implements ServerEnd {
     const { script } = this;
     const type = recordLength(bytes, start, end) === end - start ? bytes[start] : undefined;
     if (type === ContentType.applicationData && this.established) {
-      return { type: 'data', bytes: view(bytes, start + HEADER_BYTES, end - script.trailerBytes) };
+      return { type: 'data', bytes: script.open(bytes, start, end) };
     }
     if (type === ContentType.alert) return CLOSED;
     const resumes = bytes[start + RESUMES] === 1;
     if (this.passed === 0 && resumes) this.flights = script.protocol.resumed.flights;
     if (type !== ContentType.handshake || end - start !== this.flights[this.passed]?.bytes) {
-      const alert = script.seal([UNEXPECTED_MESSAGE], ContentType.alert);
+      const alert = script.sealAlert(UNEXPECTED_MESSAGE);
       return { type: 'error', alert, reason: 'the bytes are not the next flight of the handshake' };
     }
     const reply = this.flights[this.passed + 1];
@@ -49,10 +48,7 @@ class ScriptedServer implements ServerEnd {
   }
 
   signed(signature: Uint8Array): Uint8Array {
-    const record = this.script.encodeFlight(this.flights[this.passed - 1]!, false);
-    writeUint(record, NONCE, NONCE_BYTES, this.nonce);
-    record.set(signature, SIGNATURE);
-    return record;
+    return this.script.encodeSignedFlight(this.flights[this.passed - 1]!, this.nonce, signature);
   }
 
   seal(parts: readonly Uint8Array[]): Uint8Array {
@@ -60,7 +56,7 @@ class ScriptedServer implements ServerEnd {
   }
 
   closeNotify(): Uint8Array {
-    return this.script.seal([CLOSE_NOTIFY], ContentType.alert);
+    return this.script.sealAlert(CLOSE_NOTIFY);
   }
 }
 

@@ -1,4 +1,7 @@
-/** The server's end of a TLS connection, real or scripted. It never sees the private key, which may lie in a vault. */
+/**
+ * The server's end of a TLS connection, real or scripted. It never sees the private key, which may lie in a vault.
+ * No array that it takes or gives may change afterwards.
+ */
 import type { FlightWork } from './flights.js';
 
 /** The bytes of an event may be a view of the record that raised it. */

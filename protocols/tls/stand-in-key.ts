@@ -2,6 +2,7 @@
  * A private key for virtual time, where the profile charges for cryptography. A signature is a checksum of every byte of
  * the key and of the message, so it catches a wrong or wiped key, and it hides nothing.
  */
+import { Memo } from '../../kernel-sim/engine/memo.js';
 import { allocate, encodeText, writeUint } from '../bytes.js';
 import { TLS_KEYS, type TlsKey } from './flights.js';
 
@@ -23,9 +24,10 @@ function mix(state: number, word: number): number {
 /** Of a private key alone, it stands for the public key. Of a message, starting from that, it is the signature. */
 export function checksum(bytes: Uint8Array, state = 0): number {
   const { length } = bytes;
-  const words = new DataView(bytes.buffer, bytes.byteOffset, length);
   let at = 0;
-  for (; at + 4 <= length; at += 4) state = mix(state, words.getInt32(at, true));
+  for (; at + 4 <= length; at += 4) {
+    state = mix(state, bytes[at]! | (bytes[at + 1]! << 8) | (bytes[at + 2]! << 16) | (bytes[at + 3]! << 24));
+  }
   for (; at < length; at++) state = mix(state, bytes[at]!);
   return mix(state, length);
 }
@@ -36,9 +38,12 @@ export function noise(seed: number, length: number): Uint8Array {
   return bytes;
 }
 
+const publicKeys = new Memo((privateKey: Uint8Array) => checksum(privateKey));
+
+/** The key's array must never change. */
 export function standInSignature(key: TlsKey, privateKey: Uint8Array, message: Uint8Array): Uint8Array {
   const signature = allocate(TLS_KEYS[key].signatureBytes);
-  writeUint(signature, 0, CHECKSUM_BYTES, checksum(message, checksum(privateKey)));
+  writeUint(signature, 0, CHECKSUM_BYTES, checksum(message, publicKeys.of(privateKey)));
   return signature;
 }
 

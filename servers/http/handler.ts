@@ -1,7 +1,7 @@
 /** The one HTTP/1.1 handler. Every server runs it, in a thread, a process, a context or a coroutine. */
 import { must, type Program, type Span } from '../../kernel-sim/kernel/api.js';
 import type { Work } from '../../kernel-sim/machine/profile.js';
-import { MAX_HEAD_BYTES, type ParsedRequest, parseRequest, type Request } from '../../protocols/http/request.js';
+import { MAX_HEAD_BYTES, type ParsedRequest, parseConstantRequest, type Request } from '../../protocols/http/request.js';
 import { encodeResponseHead, type HeadDetails, type Software } from '../../protocols/http/response.js';
 import { encodePath } from '../../protocols/http/target.js';
 import type { Image } from '../image.js';
@@ -45,7 +45,7 @@ export function* serveHttp(
       const count = hasNew ? 0 : yield* connection.receive(input + filled, MAX_HEAD_BYTES - filled);
       if (count === 0 && !hasNew) return;
       filled += count;
-      request = parseRequest(must(yield* sys.load(input, filled)), 0, filled);
+      request = parseConstantRequest(must(yield* sys.view(input, filled)));
     }
     onRequest?.();
     for (let step = 0; step < personality.work.length; step++) yield* sys.compute(personality.work[step]!);
@@ -97,7 +97,7 @@ export function* writeHead(
   );
   // Only a redirect can be too long for its place, and that has no body to need the scratch buffer.
   const address = buffers + (head.length <= RESPONSE_HEAD_END ? RESPONSE_HEAD_END - head.length : SCRATCH);
-  yield* sys.store(address, head);
+  yield* sys.storeConstant(address, head);
   return { address, length: head.length };
 }
 

@@ -38,10 +38,10 @@ export class TlsConnection implements Connection {
       const size = recordLength(records, opened, records.length);
       if (size === 0) {
         const kept = records.length - opened;
-        if (kept > 0) yield* sys.store(buffers + RECORDS_IN, records.subarray(opened));
+        if (kept > 0) yield* sys.storeConstant(buffers + RECORDS_IN, records.subarray(opened));
         const count = yield* this.raw.receive(buffers + RECORDS_IN + kept, MAX_RECORD_BYTES - kept);
         if (count === 0) return 0;
-        this.records = must(yield* sys.load(buffers + RECORDS_IN, kept + count));
+        this.records = must(yield* sys.view(buffers + RECORDS_IN, kept + count));
         this.opened = 0;
         continue;
       }
@@ -58,7 +58,7 @@ export class TlsConnection implements Connection {
     const { unread } = this;
     const fits = unread.length <= length;
     this.unread = fits ? NO_BYTES : unread.subarray(length);
-    yield* sys.store(address, fits ? unread : unread.subarray(0, length));
+    yield* sys.storeConstant(address, fits ? unread : unread.subarray(0, length));
     return Math.min(length, unread.length);
   }
 
@@ -70,7 +70,7 @@ export class TlsConnection implements Connection {
       for (let index = 0; index < spans.length; index++) {
         const span = spans[index]!;
         const count = Math.min(span.length, MAX_PLAINTEXT_BYTES - length);
-        if (count > 0) parts.push(must(yield* sys.load(span.address, count)));
+        if (count > 0) parts.push(must(yield* sys.view(span.address, count)));
         length += count;
       }
       spans = after(spans, length);
@@ -109,7 +109,7 @@ export class TlsConnection implements Connection {
       return yield* this.transmit(this.tls.signed(yield* guards.signer!.sign(sys, event.message)));
     if (guards.keepsSessionKeys)
       yield* guards.signer!.order(sys, { task: 'keep', session: socket, bytes: event.secret });
-    else yield* sys.store(buffers + MASTER_SECRET, event.secret);
+    else yield* sys.storeConstant(buffers + MASTER_SECRET, event.secret);
     return yield* this.transmit(event.bytes);
   }
 
@@ -126,7 +126,7 @@ export class TlsConnection implements Connection {
 
   private *transmit(records: Uint8Array): Program<boolean> {
     const address = this.resources.buffers + RECORDS_OUT;
-    yield* this.resources.sys.store(address, records);
+    yield* this.resources.sys.storeConstant(address, records);
     return yield* this.raw.send([{ address, length: records.length }]);
   }
 }

@@ -5,7 +5,7 @@ import type { Caller } from '../caller.js';
 import type { Errno } from '../errno.js';
 import type { Fd } from '../files/file-table.js';
 import { RegularFile } from '../files/regular-file.js';
-import { newBytes } from '../memory/copy-bytes.js';
+import { lastingBytes, newBytes } from '../memory/copy-bytes.js';
 import { PageTable } from '../memory/page-table.js';
 import { PAGE_BYTES } from '../memory/physical-memory.js';
 import { Region } from '../memory/region.js';
@@ -75,10 +75,10 @@ export function chargeFaults(caller: Caller, before: number): void {
   caller.thread.spend(memoryLatency, machine.caches.stream(2 * faults * PAGE_BYTES));
 }
 
-/** Copies bytes from the kernel to a range that has passed `probe`. */
-export function copyOut(caller: Caller, address: Address, bytes: Uint8Array, length = bytes.length): undefined {
+/** Puts bytes, which must not change afterwards, in a range that has passed `probe`. */
+export function copyOut(caller: Caller, address: Address, bytes: Uint8Array, from = 0, length = bytes.length): undefined {
   const { faults } = caller.kernel.physical;
-  caller.memory.write(address, length, bytes, 0);
+  caller.memory.write(address, length, bytes, from);
   chargeFaults(caller, faults);
 }
 
@@ -93,6 +93,14 @@ export function load(caller: Caller, address: Address, length: number): Outcome<
 }
 
 export function store(caller: Caller, address: Address, bytes: Uint8Array): Outcome<Errno | undefined> {
+  return access(caller, address, bytes.length, true, writeBytes, bytes);
+}
+
+export function view(caller: Caller, address: Address, length: number): Outcome<Uint8Array | Errno> {
+  return access(caller, address, length, false, viewBytes, length);
+}
+
+export function storeConstant(caller: Caller, address: Address, bytes: Uint8Array): Outcome<Errno | undefined> {
   return access(caller, address, bytes.length, true, copyOut, bytes);
 }
 
@@ -104,6 +112,14 @@ function readBytes(caller: Caller, address: Address, length: number): Buffer {
   const bytes = newBytes(length);
   caller.memory.read(address, length, bytes, 0);
   return bytes;
+}
+
+const viewBytes = (caller: Caller, address: Address, length: number): Uint8Array => caller.memory.view(address, length);
+
+function writeBytes(caller: Caller, address: Address, bytes: Uint8Array): undefined {
+  const copy = lastingBytes(bytes.length);
+  copy.set(bytes);
+  copyOut(caller, address, copy);
 }
 
 function dirtyPages(caller: Caller, address: Address, length: number): undefined {

@@ -9,7 +9,7 @@ import { Readers } from '../files/readers.js';
 import { RegularFile } from '../files/regular-file.js';
 import { Stream } from '../files/stream.js';
 import type { Vnode } from '../files/vnode.js';
-import { scratchBytes } from '../memory/copy-bytes.js';
+import { lastingBytes } from '../memory/copy-bytes.js';
 import { PAGE_BYTES } from '../memory/physical-memory.js';
 import type { Address } from '../memory/vmspace.js';
 import { awaitDisk, chargeFaults, copyOut } from './memory.js';
@@ -115,8 +115,11 @@ function* afterDisk<T>(caller: Caller, readyAt: Nanoseconds, then: () => T): Pro
 }
 
 function copyFromFile(caller: Caller, vnode: Vnode, offset: number, address: Address, count: number): number {
-  const bytes = scratchBytes(count);
-  vnode.read(offset, count, bytes, 0);
-  copyOut(caller, address, bytes, count);
+  const { constant } = vnode;
+  // The file may have been cut short while the disk was read.
+  const isThere = constant !== undefined && offset + count <= constant.length;
+  const bytes = isThere ? constant : lastingBytes(count);
+  if (!isThere) vnode.read(offset, count, bytes, 0);
+  copyOut(caller, address, bytes, isThere ? offset : 0, count);
   return count;
 }

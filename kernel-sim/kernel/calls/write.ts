@@ -9,7 +9,7 @@ import { PipeEnd } from '../files/pipe.js';
 import { RegularFile } from '../files/regular-file.js';
 import { Stream } from '../files/stream.js';
 import type { Vnode } from '../files/vnode.js';
-import { newBytes } from '../memory/copy-bytes.js';
+import { joined, newBytes } from '../memory/copy-bytes.js';
 import type { Address } from '../memory/vmspace.js';
 import { regularFile } from './descriptors.js';
 import { awaitDisk } from './memory.js';
@@ -61,6 +61,12 @@ class MemorySource implements Source {
 
   copy(offset: number, count: number): Uint8Array | Errno {
     if (!this.valid) return 'EFAULT';
+    const { spans, caller } = this;
+    // A message, or a head and its body, is usually the same arrays each time.
+    if (count === this.length && spans.length <= 2 && count > 0) {
+      const first = caller.memory.view(spans[0]!.address, spans[0]!.length);
+      return first.length === count ? first : joined(first, caller.memory.view(spans[1]!.address, spans[1]!.length));
+    }
     const bytes = newBytes(count);
     for (const { address, length } of this.spans) {
       const part = Math.min(count, length - offset);
@@ -86,8 +92,13 @@ class FileSource implements Source {
 
   copy(offset: number, count: number): Uint8Array {
     chargeReferences(this.caller, this.vnode, count);
+    const { constant } = this.vnode;
+    const from = this.start + offset;
+    if (constant !== undefined && from + count <= constant.length) {
+      return count === constant.length ? constant : constant.subarray(from, from + count);
+    }
     const bytes = newBytes(count);
-    this.vnode.read(this.start + offset, count, bytes, 0);
+    this.vnode.read(from, count, bytes, 0);
     return bytes;
   }
 }

@@ -64,6 +64,11 @@ export class Vnode implements DiskFile {
     this.borrowed = true;
   }
 
+  /** Its bytes, if they are an array that it will never change. */
+  get constant(): Uint8Array | undefined {
+    return this.borrowed ? this.bytes : undefined;
+  }
+
   /** Starts reading a range from the disk if it is not cached. Returns the time from which it is in memory. */
   fetch(offset: number, length: number): Nanoseconds {
     const within = Math.min(length, this.size - offset);

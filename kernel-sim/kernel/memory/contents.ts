@@ -1,57 +1,75 @@
-import { copyBytes, SHORT_COPY } from './copy-bytes.js';
+import { copyBytes } from './copy-bytes.js';
+import { PAGE_BYTES } from './physical-memory.js';
 
-/** Host memory that the contents of many frames are cut from. */
-export class Slab {
-  used = 0;
-  readonly buffer: ArrayBuffer;
-  readonly bytes: Uint8Array;
+/** With more, they are merged into one, which bounds a search and lets go of the arrays that they name. */
+const MOST_LAYERS = 8;
 
-  constructor(length: number) {
-    this.buffer = new ArrayBuffer(length);
-    this.bytes = new Uint8Array(this.buffer);
-  }
+/** One write to a frame: its offsets from `start` up to `end` hold `bytes`, from index `from` on. It never changes. */
+class Layer {
+  constructor(
+    readonly start: number,
+    readonly end: number,
+    readonly bytes: Uint8Array,
+    readonly from: number,
+    readonly below: Layer | undefined,
+  ) {}
 }
 
-/** The part of a frame to which bytes were stored: `length` of them, from offset `start`. The rest reads as zeros. */
+/** The same layers, less those that lie wholly under a range. */
+function uncovered(layer: Layer | undefined, start: number, end: number): Layer | undefined {
+  if (layer === undefined) return undefined;
+  const below = uncovered(layer.below, start, end);
+  if (start <= layer.start && layer.end <= end) return below;
+  return below === layer.below ? layer : new Layer(layer.start, layer.end, layer.bytes, layer.from, below);
+}
+
+/** Copies a range to `target` at `offset`, from the lowest layer that shows in it upwards. */
+function paint(layer: Layer | undefined, start: number, end: number, target: Uint8Array, offset: number): void {
+  if (layer === undefined) return void target.fill(0, offset, offset + end - start);
+  if (start < layer.start || layer.end < end) paint(layer.below, start, end, target, offset);
+  const first = Math.max(start, layer.start);
+  const count = Math.min(end, layer.end) - first;
+  if (count > 0) copyBytes(layer.bytes, layer.from + first - layer.start, count, target, offset + first - start);
+}
+
+/**
+ * The bytes of a frame, as the writes that still show, newest on top. The rest reads as zeros. It refers to the arrays
+ * that were written, so a request can pass through memory, and a frame be copied, without the host's moving a byte.
+ */
 export class Contents {
-  start = 0;
   /** For the page table that remembers it: its page, and the next that it remembers. */
   page = 0;
   next: Contents | undefined = undefined;
-  private readonly at: number;
 
-  constructor(
-    private readonly slab: Slab,
-    readonly length: number,
-  ) {
-    this.at = slab.used;
-    slab.used += length;
-  }
+  constructor(private top: Layer | undefined = undefined) {}
 
-  get bytes(): Uint8Array {
-    return new Uint8Array(this.slab.buffer, this.at, this.length);
-  }
-
-  covers(within: number, length: number): boolean {
-    return this.start <= within && within + length <= this.start + this.length;
+  clone(): Contents {
+    return new Contents(this.top);
   }
 
   /** Copies `length` bytes from offset `within` of the frame to `target` at `offset`. */
   read(within: number, length: number, target: Uint8Array, offset: number): void {
-    const from = Math.max(within, this.start);
-    const count = Math.min(within + length, this.start + this.length) - from;
-    if (count < length) target.fill(0, offset, offset + length);
-    const source = this.at + from - this.start;
-    if (count > SHORT_COPY) target.set(new Uint8Array(this.slab.buffer, source, count), offset + from - within);
-    else copyBytes(this.slab.bytes, source, count, target, offset + from - within);
+    paint(this.top, within, within + length, target, offset);
   }
 
-  /** Copies `length` bytes from `source` at `offset` to a part of the frame that it covers. */
+  /** The array that a range was written from, if that was one write and began at index `offset`. */
+  sourceOf(within: number, length: number, offset: number): Uint8Array | undefined {
+    const end = within + length;
+    let layer = this.top;
+    while (layer !== undefined && (layer.end <= within || end <= layer.start)) layer = layer.below;
+    if (layer === undefined || within < layer.start || layer.end < end) return undefined;
+    return layer.from + within - layer.start === offset ? layer.bytes : undefined;
+  }
+
+  /** Puts `length` bytes from `source` at `offset` in the frame. They must not change afterwards. */
   write(within: number, length: number, source: Uint8Array, offset: number): void {
-    copyBytes(source, offset, length, this.slab.bytes, this.at + within - this.start);
-  }
-
-  clear(): void {
-    this.slab.bytes.fill(0, this.at, this.at + this.length);
+    if (this.sourceOf(within, length, offset) === source) return;
+    this.top = new Layer(within, within + length, source, offset, uncovered(this.top, within, within + length));
+    let layers = 0;
+    for (let layer: Layer | undefined = this.top; layer !== undefined; layer = layer.below) layers++;
+    if (layers <= MOST_LAYERS) return;
+    const merged = new Uint8Array(PAGE_BYTES);
+    this.read(0, PAGE_BYTES, merged, 0);
+    this.top = new Layer(0, PAGE_BYTES, merged, 0, undefined);
   }
 }

@@ -1,8 +1,9 @@
 // The global of this name is a getter, which costs a call at each use.
 import { Buffer } from 'node:buffer';
+import { Memo } from '../../engine/memo.js';
 
-/** Below this length a loop is faster than making the view that `set` needs. */
-export const SHORT_COPY = 48;
+/** Up to this length V8 keeps an array on its own heap, where it is cheap to make and expensive to take a view of. */
+const SHORT_COPY = 64;
 /** Node's own pool is an eighth of this, and passes over anything as large as a page. */
 const SLAB_BYTES = 64 * 1024;
 
@@ -20,12 +21,20 @@ export function newBytes(length: number): Buffer {
   return Buffer.from(slab, slabUsed - length, length);
 }
 
-const scratch = Buffer.alloc(1024 * 1024);
-
-/** At least `length` bytes, for passing data on at once: the next call gives the same ones. */
-export function scratchBytes(length: number): Buffer {
-  return length <= scratch.length ? scratch : newBytes(length);
+/** Room for bytes that memory may keep for long. They would hold on to a whole slab that passing traffic shares. */
+export function lastingBytes(length: number): Uint8Array {
+  return length <= SHORT_COPY ? new Uint8Array(length) : Buffer.allocUnsafe(length);
 }
+
+const joinings = new Memo((first: Uint8Array, second: Uint8Array) => {
+  const bytes = newBytes(first.length + second.length);
+  bytes.set(first);
+  bytes.set(second, first.length);
+  return bytes;
+});
+
+/** Two arrays that never change, as one that must not. */
+export const joined = (first: Uint8Array, second: Uint8Array): Uint8Array => joinings.of(first, second);
 
 /** Copies `length` bytes. Both ranges must lie within their arrays. */
 export function copyBytes(source: Uint8Array, from: number, length: number, target: Uint8Array, to: number): void {

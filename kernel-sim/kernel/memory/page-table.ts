@@ -35,24 +35,18 @@ export class PageTable {
     return this.objects.at(page);
   }
 
-  /** Copies `length` bytes from offset `within` of a page to `target` at `offset`. */
-  read(page: number, within: number, length: number, target: Uint8Array, offset: number): void {
-    const contents = this.recall(page) ?? this.objects.at(page)?.contentsAt(page);
-    if (contents) contents.read(within, length, target, offset);
-    else target.fill(0, offset, offset + length);
+  /** The bytes of the frame at `page`, to be read, if any were stored. */
+  contentsAt(page: number): Contents | undefined {
+    return this.recall(page) ?? this.objects.at(page)?.contentsAt(page);
   }
 
-  /** Copies the other way, after the fault that makes the frame this table's alone, if one is needed. */
-  write(page: number, within: number, length: number, source: Uint8Array, offset: number): void {
-    let contents = this.recall(page);
-    if (!contents?.covers(within, length)) {
-      // Wider contents will take their place.
-      if (contents) this.remembered = undefined;
-      const old = this.objects.at(page);
-      const object = old?.holders(page) === 1 ? old : this.fault(page, page + 1, old);
-      contents = this.remember(page, object.cover(page, within, length));
-    }
-    contents.write(within, length, source, offset);
+  /** The same, to be written: after the fault that makes the frame this table's alone, if one is needed. */
+  writableAt(page: number): Contents {
+    const known = this.recall(page);
+    if (known !== undefined) return known;
+    const old = this.objects.at(page);
+    const object = old?.holders(page) === 1 ? old : this.fault(page, page + 1, old);
+    return this.remember(page, object.writableAt(page));
   }
 
   /** Takes the fault of a write for each page of a range. */
@@ -109,7 +103,7 @@ export class PageTable {
 
   private recall(page: number): Contents | undefined {
     let contents = this.remembered;
-    while (contents && contents.page !== page) contents = contents.next;
+    while (contents !== undefined && contents.page !== page) contents = contents.next;
     return contents;
   }
 

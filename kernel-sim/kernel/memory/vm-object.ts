@@ -1,7 +1,9 @@
 import { SmallMap } from '../../engine/small-map.js';
-import type { Contents } from './contents.js';
+import { Contents } from './contents.js';
 import { PageRuns } from './page-runs.js';
 import type { PhysicalMemory } from './physical-memory.js';
+
+const NO_PAGES: readonly number[] = [];
 
 /**
  * Page frames, at most one for each page number, counted by reference. Memory is only ever shared at the same
@@ -34,7 +36,7 @@ export class VmObject {
     if (!original) return;
     physical.unbilledCopies += end - start;
     for (const page of original.storedIn(start, end))
-      this.contents.set(page, physical.copy(original.contents.get(page)!));
+      this.contents.set(page, original.contents.get(page)!.clone());
   }
 
   /** Adds a holder to each frame of a range, or takes one away. */
@@ -53,26 +55,22 @@ export class VmObject {
     return this.contents.get(page);
   }
 
-  /** The bytes of a frame that has one holder, made to cover `length` from offset `within`. */
-  cover(page: number, within: number, length: number): Contents {
-    const old = this.contents.get(page);
-    if (old?.covers(within, length)) return old;
-    const wider = this.physical.widen(old, within, within + length);
-    this.contents.set(page, wider);
-    return wider;
+  /** The bytes of a frame that has one holder, to be written. */
+  writableAt(page: number): Contents {
+    let contents = this.contents.get(page);
+    if (!contents) this.contents.set(page, (contents = new Contents()));
+    return contents;
   }
 
   private free(start: number, end: number): void {
     this.physical.used -= end - start;
-    for (const page of this.storedIn(start, end)) {
-      this.physical.release(this.contents.get(page)!);
-      this.contents.delete(page);
-    }
+    for (const page of this.storedIn(start, end)) this.contents.delete(page);
   }
 
   /** The frames of a range that have bytes, found by walking the range or those frames, whichever are fewer. */
-  private storedIn(start: number, end: number): number[] {
+  private storedIn(start: number, end: number): readonly number[] {
     const { contents } = this;
+    if (contents.size === 0) return NO_PAGES;
     if (contents.size < end - start) return contents.keys().filter((page) => start <= page && page < end);
     const pages = [];
     for (let page = start; page < end; page++) if (contents.has(page)) pages.push(page);

@@ -4,6 +4,7 @@
  */
 import type { Nanoseconds } from '../../engine/simulation.js';
 import { TlbTags } from '../../machine/tlb.js';
+import { newBytes } from './copy-bytes.js';
 import { PAGE_LIMIT, PageTable } from './page-table.js';
 import { PAGE_BYTES, type PhysicalMemory } from './physical-memory.js';
 import type { Region, Sharing } from './region.js';
@@ -174,23 +175,31 @@ export class Vmspace extends VmMap {
       const within = address & (PAGE_BYTES - 1);
       const count = Math.min(end - address, PAGE_BYTES - within);
       const region = this.regionAt(page)!;
-      if (region.file) {
-        region.file.read(address - region.fileStart * PAGE_BYTES, count, target, offset);
-      } else {
-        (region.shared ?? this.pages).read(page, within, count, target, offset);
-      }
+      const contents = region.file ? undefined : (region.shared ?? this.pages).contentsAt(page);
+      if (region.file) region.file.read(address - region.fileStart * PAGE_BYTES, count, target, offset);
+      else if (contents) contents.read(within, count, target, offset);
+      else target.fill(0, offset, offset + count);
       address += count;
       offset += count;
     }
   }
 
-  /** Copies `length` bytes from `source` at `offset` to `address`. */
+  /** A range as an array that never changes: the very one that was written there, if it is all of that and no more. */
+  view(address: Address, length: number): Uint8Array {
+    const source = this.sourceOf(address, length);
+    if (source !== undefined && source.length === length) return source;
+    const bytes = newBytes(length);
+    this.read(address, length, bytes, 0);
+    return bytes;
+  }
+
+  /** Puts `length` bytes from `source` at `offset` at `address`. They must not change afterwards. */
   write(address: Address, length: number, source: Uint8Array, offset: number): void {
     for (const end = address + length; address < end;) {
       const page = address >>> 12;
       const within = address & (PAGE_BYTES - 1);
       const count = Math.min(end - address, PAGE_BYTES - within);
-      (this.regionAt(page)!.shared ?? this.pages).write(page, within, count, source, offset);
+      (this.regionAt(page)!.shared ?? this.pages).writableAt(page).write(within, count, source, offset);
       address += count;
       offset += count;
     }
@@ -205,6 +214,24 @@ export class Vmspace extends VmMap {
       (region.shared ?? this.pages).dirty(page, stop);
       page = stop;
     }
+  }
+
+  /** The array whose first `length` bytes a range holds, if one write or one file put them there. */
+  private sourceOf(address: Address, length: number): Uint8Array | undefined {
+    let source: Uint8Array | undefined;
+    for (let offset = 0; offset < length; ) {
+      const page = (address + offset) >>> 12;
+      const within = (address + offset) & (PAGE_BYTES - 1);
+      const count = Math.min(length - offset, PAGE_BYTES - within);
+      const region = this.regionAt(page)!;
+      let part: Uint8Array | undefined;
+      if (region.file === undefined) part = (region.shared ?? this.pages).contentsAt(page)?.sourceOf(within, count, offset);
+      else if (address === region.fileStart * PAGE_BYTES) part = region.file.constant;
+      if (part === undefined || (offset > 0 && part !== source)) return undefined;
+      source = part;
+      offset += count;
+    }
+    return source;
   }
 
   /** Makes the region at `index` one that another space can map, and returns it. */
