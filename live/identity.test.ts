@@ -70,16 +70,19 @@ describe.each(['none', 'lwc', 'process'])('with keyIsolation=%s', (isolation) =>
   /** The contexts outside the first process that can read the key, and where. */
   function holders({ kernel }) {
     const page = Buffer.alloc(PAGE_BYTES);
-    return [...kernel.processes.values()].slice(1).flatMap((process) =>
-      [...process.contexts].flatMap((context) => {
-        const region = context.memory.regions.find(({ start }) => {
-          context.memory.read(start * PAGE_BYTES, PAGE_BYTES, page, 0);
-          return page.includes(identity.privateKey);
-        });
-        const role = process.name === 'key vault' ? 'process' : context === process.root ? 'none' : 'lwc';
-        return region ? [{ role, memory: context.memory, address: region.start * PAGE_BYTES }] : [];
-      }),
-    );
+    return kernel.processes
+      .values()
+      .slice(1)
+      .flatMap((process) =>
+        process.contexts.values().flatMap((context) => {
+          const region = context.memory.regions.find(({ start }) => {
+            context.memory.read(start * PAGE_BYTES, PAGE_BYTES, page, 0);
+            return page.includes(identity.privateKey);
+          });
+          const role = process.name === 'key vault' ? 'process' : context === process.root ? 'none' : 'lwc';
+          return region ? [{ role, memory: context.memory, address: region.start * PAGE_BYTES }] : [];
+        }),
+      );
   }
 
   test('one context of a worker can read the key, and the signature is made from its bytes', async () => {

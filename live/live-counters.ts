@@ -54,7 +54,7 @@ function busySince(since: Sample, { busy }: Sample, unit: Nanoseconds, most = In
 }
 
 function countDescriptors({ processes }: Kernel): number {
-  const tables = new Set([...processes.values()].flatMap(({ contexts }) => [...contexts].map(({ files }) => files)));
+  const tables = new Set(processes.values().flatMap(({ contexts }) => contexts.values().map(({ files }) => files)));
   return [...tables].reduce((sum, { size }) => sum + size, 0);
 }
 

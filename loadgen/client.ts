@@ -42,8 +42,6 @@ export class Client implements Actor, TcpUser {
   private reader = new ResponseReader(true);
   private expectedLength = 0;
   private isRetrying = false;
-  private readonly done: Actor = { wake: () => this.succeed() };
-  private readonly onPlaintext = (bytes: Uint8Array, start: number, end: number): void => this.read(bytes, start, end);
 
   constructor(
     private readonly driver: Driver,
@@ -72,7 +70,7 @@ export class Client implements Actor, TcpUser {
 
   connected(): void {
     this.connectedAt = this.driver.simulation.now;
-    this.tls = this.driver.dialTls?.(this.onPlaintext);
+    this.tls = this.driver.dialTls?.((bytes, start, end) => this.read(bytes, start, end));
     if (this.tls) this.shakeHands(this.tls);
     else this.sendRequest();
   }
@@ -139,8 +137,12 @@ export class Client implements Actor, TcpUser {
     if (!correct || !this.busy) return this.failed('badResponse');
     if (--this.remaining === 0 || !reader.keepAlive) this.endSession();
     this.awaitsGenerator = true;
-    if (this.generator) this.generator.takeResponse(this.endpoint === undefined, this.done);
-    else this.done.wake();
+    if (this.generator) this.queueFor(this.generator);
+    else this.succeed();
+  }
+
+  private queueFor(generator: GeneratorProcess): void {
+    generator.takeResponse(this.endpoint === undefined, { wake: () => this.succeed() });
   }
 
   private succeed(): void {

@@ -58,7 +58,8 @@ export class Expressions {
     if (isName || node.type === 'Literal' || node.type === 'TemplateElement') return this.text(node);
     if (isMethod || node.type === 'Property') return this.joined(node, (child) => this.kept(child, node));
     if (node.type === 'SpreadElement') throw new Unsupported('it spreads before a yield');
-    if (node.type === 'ThisExpression' || (node.type === 'Identifier' && this.storage.isSteady(node))) return this.renamed(node);
+    if (node.type === 'ThisExpression' || (node.type === 'Identifier' && this.storage.isSteady(node)))
+      return this.renamed(node);
     const [value, field] = [this.value(node), this.storage.temporary()];
     this.steps.emit(`${field} = (${value});`);
     return field;
@@ -68,7 +69,8 @@ export class Expressions {
     if (operator !== '=' || !/^(Identifier|MemberExpression)$/.test(left.type)) {
       throw new Unsupported('it yields inside an assignment that is not a plain one');
     }
-    const target = left.type === 'Identifier' ? this.renamed(left) : this.joined(left, (child) => this.kept(child, left));
+    const target =
+      left.type === 'Identifier' ? this.renamed(left) : this.joined(left, (child) => this.kept(child, left));
     return `${target} = (${this.value(right)})`;
   }
 

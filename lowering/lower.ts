@@ -52,7 +52,9 @@ function lowerOne(source: string, generator: GeneratorNode, scopes: ScopeManager
   for (const statement of generator.body.body) statements.lower(statement, {});
 
   const given = [...storage.fields].filter(([, value]) => value !== 'undefined');
-  const initializers = [...storage.fields].map(([name, value]) => `this.${name} = ${value === 'undefined' ? value : name};`);
+  const initializers = [...storage.fields].map(
+    ([name, value]) => `this.${name} = ${value === 'undefined' ? value : name};`,
+  );
   const declarations = [
     ...makers,
     `class ${frame} {`,

@@ -1,5 +1,12 @@
 /** Takes apart the statements that yield, and copies the others whole. */
-import type { AnyNode, DoWhileStatement, ForOfStatement, ForStatement, VariableDeclarator, WhileStatement } from 'acorn';
+import type {
+  AnyNode,
+  DoWhileStatement,
+  ForOfStatement,
+  ForStatement,
+  VariableDeclarator,
+  WhileStatement,
+} from 'acorn';
 import type { Expressions } from './expressions.js';
 import type { Steps } from './steps.js';
 import type { Storage } from './storage.js';

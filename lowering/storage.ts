@@ -40,7 +40,9 @@ export class Storage {
 
   /** Whether an identifier is sure to have the same value after a `yield` as before it. */
   isSteady(identifier: Node): boolean {
-    const variable = this.everyVariable.find(({ references }) => references.some((it) => asNode(it.identifier) === identifier));
+    const variable = this.everyVariable.find(({ references }) =>
+      references.some((it) => asNode(it.identifier) === identifier),
+    );
     const isKept = !variable || !this.variables.includes(variable) || this.placeOf(identifier)?.startsWith('this.');
     return isKept === true && !variable?.references.some((it) => it.isWrite() && !it.init);
   }
@@ -88,7 +90,9 @@ export class Storage {
 
   /** A use in a loop that goes round without declaring the variable again counts as one at the end of that loop. */
   private outlivesYield(declarator: Node, block: Node, uses: readonly Node[]): boolean {
-    const repeating = this.loops.filter((loop) => contains(block, loop) && (loop === block || !contains(loop, declarator)));
+    const repeating = this.loops.filter(
+      (loop) => contains(block, loop) && (loop === block || !contains(loop, declarator)),
+    );
     const reach = (use: Node): number => repeating.find((loop) => contains(loop, use))?.end ?? use.start;
     return uses.some((use) => this.suspensions.some((at) => declarator.end < at && at <= reach(use)));
   }

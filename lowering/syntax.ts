@@ -13,7 +13,9 @@ export const contains = (outer: Node, inner: Node): boolean => outer.start <= in
 /** In the order of the source, which in an expression is that of evaluation. */
 export function childrenOf(node: AnyNode): AnyNode[] {
   const children = Object.values(node).flat() as (AnyNode | undefined)[];
-  return children.filter((child): child is AnyNode => typeof child?.type === 'string').sort((a, b) => a.start - b.start);
+  return children
+    .filter((child): child is AnyNode => typeof child?.type === 'string')
+    .sort((a, b) => a.start - b.start);
 }
 
 /** Every node below `node`, each before its own children. With `enters`, only by way of those that pass it. */

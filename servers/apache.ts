@@ -34,7 +34,12 @@ class Apache {
   }
 
   *forkChild(sys: Syscalls, loop: WorkerLoop, plan: Partial<WorkerPlan> = {}): Program {
-    const whole = { tls: this.image.tls, threads: 1, loop, ...plan };
+    const whole = {
+      tls: this.image.tls,
+      threads: plan.threads ?? 1,
+      hasSessionContexts: plan.hasSessionContexts,
+      loop,
+    };
     must(yield* sys.fork((child) => this.runChild(child, whole), 'apache child'));
   }
 

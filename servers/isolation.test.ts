@@ -1,5 +1,6 @@
 /** Isolation is real: these tests look for secrets in the machine's memory, not at what a server is called. */
 import { expect, it } from 'vitest';
+import { memoryContains } from '../kernel-sim/kernel/invariants.fixture.js';
 import { testbedWith } from '../testbed/fixtures/workloads.js';
 import { PAGE_BYTES } from '../kernel-sim/kernel/api.js';
 import { get, haltAndExpectNoLeak, Visitor } from './fixtures/visitor.js';
@@ -9,7 +10,7 @@ const KEY_MARK = 'LWCLAB STAND-IN PRIVATE KEY';
 
 /** The contexts that can load `text` from their own address space. */
 function contextsThatMap({ kernel }, text) {
-  const contexts = [...kernel.processes.values()].flatMap((process) => [...process.contexts]);
+  const contexts = kernel.processes.values().flatMap((process) => process.contexts.values());
   return contexts.filter(({ memory }) =>
     memory.regions.some(({ start, end }) => {
       const bytes = Buffer.alloc((end - start) * PAGE_BYTES);
@@ -40,7 +41,7 @@ it.each(
   expect(contextsThatMap(testbed, SECRET)).toHaveLength(1);
   visitor.leave();
   expect(contextsThatMap(testbed, SECRET)).toHaveLength(remains ? 1 : 0);
-  expect(testbed.kernel.physical.contains(SECRET)).toBe(remains);
+  expect(memoryContains(testbed.kernel, SECRET)).toBe(remains);
   haltAndExpectNoLeak(testbed);
 });
 

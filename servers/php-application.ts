@@ -132,7 +132,7 @@ function* readWhole(sys: Syscalls, files: FileCalls, path: string, buffers: Addr
   const isRead = type === 'file' && size <= MAX_BODY_BYTES;
   for (let left = isRead ? size : 0, count = 1; left > 0 && count > 0; left -= count) {
     count = must(yield* files.read(sys, file, buffers + SCRATCH, SCRATCH_BYTES));
-    parts.push(must(yield* sys.load(buffers + SCRATCH, count)));
+    parts.push(must(yield* sys.view(buffers + SCRATCH, count)));
   }
   yield* files.close(sys, file);
   if (type !== 'file') return statusForDirectory(path);

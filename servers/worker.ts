@@ -1,5 +1,13 @@
 /** Starts a worker process behind the guards that the user chose. Every server's workers begin here. */
-import { type Call, type Fd, must, type Program, ROOT_CONTEXT, type Syscalls } from '../kernel-sim/kernel/api.js';
+import {
+  type Call,
+  type Entry,
+  type Fd,
+  must,
+  type Program,
+  ROOT_CONTEXT,
+  type Syscalls,
+} from '../kernel-sim/kernel/api.js';
 import type { Image } from './image.js';
 import type { Confinement } from '../mechanisms/patterns/confinement.js';
 import type { FileCalls } from '../mechanisms/monitors/file-calls.js';
@@ -29,25 +37,32 @@ export interface WorkerPlan {
   readonly loop: WorkerLoop;
 }
 
+/** What one thread of a worker runs behind. */
+interface Setup {
+  readonly guards: Guards;
+  readonly confinement: Confinement;
+}
+
 export function* runWorker(sys: Syscalls, config: ServerConfig, plan: WorkerPlan): Program {
-  const { tls, threads, loop, hasSessionContexts = config.mechanism.sessionsIn === 'context' } = plan;
+  const { tls, threads, hasSessionContexts = config.mechanism.sessionsIn === 'context' } = plan;
   must(yield* sys.setCredentials(WWW, WWW));
+  const worker = new GuardedWorker(plan.loop);
 
   // Only threads that exist when a context is made may enter it, so the others start first and wait.
   const gate = threads > 1 ? must(yield* sys.semaphore()) : -1;
-  for (let thread = 1; thread < threads; thread++)
-    yield* sys.spawn((own) => behindGate(own, gate, () => run(own, thread)));
+  for (let thread = 1; thread < threads; thread++) yield* sys.spawn(worker.behindGate(gate, thread));
 
   if (tls && config.prewarm) yield* useBlinding(sys, tls.key);
   // The key goes first, so that a monitor process is forked without it.
   const keepsSessionKeys = config.keyScope === 'session';
-  const key = tls && (keepsSessionKeys ? { ...tls.key, sessions: yield* mapSecrets(sys) } : tls.key);
+  const secrets = tls && keepsSessionKeys ? yield* mapSecrets(sys) : undefined;
+  const key = tls && (secrets ? { ...tls.key, sessions: secrets } : tls.key);
   const signers = key ? yield* isolateKey(sys, config.keyIsolation, key, threads) : [];
   const monitors = yield* startMonitor(sys, config.monitor, SITE_POLICY, threads);
   // A loop that makes no contexts of its own has to be put in one for some monitors to stand over it.
   const needsSandbox = MONITORS[config.monitor].onlyContexts && !hasSessionContexts;
   // Every child finds its parent at ROOT_CONTEXT: it has copied that descriptor, or been given the lowest free one.
-  const setups = monitors.map(({ calls, confinement }, thread) => {
+  worker.setups = monitors.map(({ calls, confinement }, thread) => {
     const signer = signers[thread];
     const lent =
       signer && (needsSandbox || hasSessionContexts)
@@ -55,24 +70,41 @@ export function* runWorker(sys: Syscalls, config: ServerConfig, plan: WorkerPlan
         : { signer, confinement };
     return { guards: { files: calls, signer: lent.signer, keepsSessionKeys }, confinement: lent.confinement };
   });
-  const begin = (own: Syscalls, thread: number): Program =>
-    loop(own, setups[thread]!.guards, setups[thread]!.confinement, thread);
-  const sandbox = needsSandbox
-    ? must(yield* sys.lwCreate([], (own, { args }) => begin(own, args as number), setups[0]!.confinement.options))
-    : undefined;
-
-  function run(own: Syscalls, thread: number): Call<unknown> {
-    return sandbox === undefined
-      ? own.subroutine(begin(own, thread))
-      : setups[thread]!.confinement.resume(own, sandbox, thread);
-  }
+  if (needsSandbox) yield* worker.makeSandbox(sys);
   for (let thread = 1; thread < threads; thread++) yield* sys.semPost(gate);
-  yield* run(sys, 0);
+  yield* worker.run(sys, 0);
 }
 
-function* behindGate(sys: Syscalls, gate: Fd, run: () => Call<unknown>): Program {
-  yield* sys.semWait(gate);
-  yield* run();
+/** Starts a worker's loop on each of its threads. */
+class GuardedWorker {
+  setups: readonly Setup[] = [];
+  private sandbox: Fd | undefined = undefined;
+
+  constructor(private readonly loop: WorkerLoop) {}
+
+  *makeSandbox(sys: Syscalls): Program {
+    const { options } = this.setups[0]!.confinement;
+    this.sandbox = must(yield* sys.lwCreate([], (own, { args }) => this.begin(own, args as number), options));
+  }
+
+  behindGate(gate: Fd, thread: number): Entry {
+    return (sys) => this.waitAndRun(sys, gate, thread);
+  }
+
+  run(sys: Syscalls, thread: number): Call<unknown> {
+    if (this.sandbox === undefined) return sys.subroutine(this.begin(sys, thread));
+    return this.setups[thread]!.confinement.resume(sys, this.sandbox, thread);
+  }
+
+  private *waitAndRun(sys: Syscalls, gate: Fd, thread: number): Program {
+    yield* sys.semWait(gate);
+    yield* this.run(sys, thread);
+  }
+
+  private begin(sys: Syscalls, thread: number): Program {
+    const { guards, confinement } = this.setups[thread]!;
+    return this.loop(sys, guards, confinement, thread);
+  }
 }
 
 function* nothing(): Program {}
@@ -85,12 +117,10 @@ export function* startMechanism(
   worker: Pick<Worker, 'listener' | 'confinement' | 'sessionMemory'> & Partial<Pick<Worker, 'prepare'>>,
 ): Program<Isolator | undefined> {
   if (!mechanism.start) return undefined;
-  const isolator = yield* mechanism.start(sys, {
-    prepare: nothing,
-    ...worker,
-    directories: SITE_POLICY.directories,
-    costs: declaredCosts,
-  });
+  const { listener, confinement, sessionMemory, prepare = nothing } = worker;
+  const { directories } = SITE_POLICY;
+  const given = { prepare, listener, confinement, sessionMemory, directories, costs: declaredCosts };
+  const isolator = yield* mechanism.start(sys, given);
   const method = host === 'blocking' ? 'run' : 'open';
   if (typeof isolator?.[method] === 'function') return isolator;
   throw new Error(`with '${host}' among its hosts, start must return { *${method}(sys, fd, body) { … } }`);

@@ -5,7 +5,7 @@ import type { Kernel } from '../kernel-sim/kernel/kernel.js';
 import { MAP_LOCK } from '../kernel-sim/kernel/processes/process.js';
 import { INTERRUPT_THREAD } from '../kernel-sim/machine/interrupt-thread.js';
 import { type Demand, totalOf } from '../kernel-sim/machine/ledger.js';
-import { INTERRUPTING } from '../kernel-sim/machine/strand.js';
+import { INTERRUPTING } from '../kernel-sim/machine/scheduler.js';
 import type { Load } from '../loadgen/load.js';
 import { LOAD_GENERATOR } from '../loadgen/generator-process.js';
 
@@ -98,10 +98,10 @@ export function watchResources(kernel: Kernel, load: Load, atRest: ReadonlyMap<s
     );
     times.set(LINK, Math.max(times.get('inbound')!, times.get('outbound')!));
     const demands = demandsSince();
-    const programs = [...scheduler.programs].map((name) => demands.get(name)!);
+    const programs = [...scheduler.programs.keys()].map((name) => demands.get(name)!);
     demands.set(CORES, sumOf([...programs, { [CARRIED_OVER]: owed - scheduler.unpaid }]));
     // A thread can do nothing while an interrupt has its core, so that time counts towards its being the limit.
-    for (const name of scheduler.programs) {
+    for (const name of scheduler.programs.keys()) {
       demands.set(name, sumOf([demands.get(name)!, demands.get(INTERRUPTING + name)!]));
       demands.delete(INTERRUPTING + name);
     }

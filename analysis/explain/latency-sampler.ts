@@ -94,7 +94,8 @@ export class LatencySampler {
     };
     placeSegments((segment) => segment.kind === 'ack');
     this.timeline.catchUp();
-    for (const process of processes.values()) for (const thread of process.threads) this.placeThread(thread, places);
+    for (const process of processes.values())
+      for (const thread of process.threads.values()) this.placeThread(thread, places);
     placeSegments((segment) => segment.kind !== 'ack');
     return places;
   }

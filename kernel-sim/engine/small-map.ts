@@ -47,7 +47,7 @@ export class SmallMap<K extends object | number, V> {
   /** The map may be changed while these are gone through. */
   keys(): K[] {
     const { firstKey, secondKey, others } = this;
-    if (firstKey !== undefined && secondKey === undefined && !others) return [firstKey];
+    if (firstKey !== undefined && !others) return secondKey === undefined ? [firstKey] : [firstKey, secondKey];
     const keys = others ? [...others.keys()] : [];
     if (firstKey !== undefined) keys.push(firstKey);
     if (secondKey !== undefined) keys.push(secondKey);

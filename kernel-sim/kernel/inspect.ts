@@ -16,7 +16,7 @@ export interface Census {
 const sum = (counts: number[]): number => counts.reduce((total, count) => total + count, 0);
 
 export function census(kernel: Kernel): Census {
-  const processes = [...kernel.processes.values()];
+  const processes = kernel.processes.values();
   return {
     processes: processes.length,
     threads: sum(processes.map((process) => process.threads.size)),
@@ -32,7 +32,7 @@ export function census(kernel: Kernel): Census {
 export function deadlock(kernel: Kernel, what: string): SimulationError {
   const groups = new Map<string, { first: string; count: number }>();
   for (const process of kernel.processes.values()) {
-    for (const { id, waitingIn, waitingOn, activation } of process.threads) {
+    for (const { id, waitingIn, waitingOn, activation } of process.threads.values()) {
       const kind = activation.context.files.get(waitingOn)?.constructor.name;
       const wait = `${process.name}: in ${waitingIn}${kind ? ` on descriptor ${waitingOn} (${kind})` : ''}`;
       const group = groups.get(wait) ?? { first: `thread ${id} of process ${process.pid}`, count: 0 };

@@ -9,6 +9,7 @@ import type { OpenFile } from './files/open-file.js';
 import { PipeEnd } from './files/pipe.js';
 import type { Kernel } from './kernel.js';
 import { PAGE_LIMIT, type PageTable } from './memory/page-table.js';
+import { PAGE_BYTES } from './memory/physical-memory.js';
 import type { VmObject } from './memory/vm-object.js';
 
 function tally<T>(items: readonly T[]): Map<T, number> {
@@ -18,18 +19,33 @@ function tally<T>(items: readonly T[]): Map<T, number> {
 }
 
 export function checkInvariants(kernel: Kernel): void {
-  const contexts = [...kernel.processes.values()].flatMap((process) => [...process.contexts]);
+  const contexts = kernel.processes.values().flatMap((process) => process.contexts.values());
   checkMemory(kernel, contexts);
   const handles = tally(checkFiles(kernel, contexts).map((file) => file.context));
   for (const context of contexts) {
     const { process } = context;
-    const occupants = [...process.threads].filter((thread) => thread.activation.context === context).length;
+    const occupants = process.threads.values().filter((thread) => thread.activation.context === context).length;
     assert.equal(context.occupants, occupants, 'a context counts its occupants');
     assert.equal(context.handles, handles.get(context) ?? 0, 'a context counts its handles');
     assert(!context.ended, 'an ended context is forgotten');
     assert(context === process.root || context.handles + occupants > 0, 'an unused context has ended');
-    for (const thread of context.states.keys()) assert(process.threads.has(thread), 'only live threads have state');
+    for (const thread of context.states.keys())
+      assert(process.threads.values().includes(thread), 'only live threads have state');
   }
+}
+
+/** Whether any frame in use holds `needle`: what someone who could read all of memory would find. */
+export function memoryContains(kernel: Kernel, needle: string | Buffer): boolean {
+  checkInvariants(kernel);
+  const contexts = kernel.processes.values().flatMap((process) => process.contexts.values());
+  const spaces = contexts.flatMap(({ memory }) => (memory.saved ? [memory, memory.saved] : memory));
+  const tables = spaces.flatMap((memory) => [memory['pages'], ...memory.regions.flatMap((it) => it.shared ?? [])]);
+  const bytes = Buffer.alloc(PAGE_BYTES);
+  return tables.flatMap(framesOf).some(({ object, page }) => {
+    const contents = object.contentsAt(page);
+    contents?.read(0, PAGE_BYTES, bytes, 0);
+    return contents !== undefined && bytes.includes(needle);
+  });
 }
 
 function checkMemory({ physical }: Kernel, contexts: readonly Context[]): void {
@@ -102,6 +118,10 @@ function checkFiles(kernel: Kernel, contexts: readonly Context[]): OpenFile[] {
 function checkTable(table: FileTable, contexts: readonly Context[]): void {
   const open = table.list();
   assert.equal(table.size, open.length, 'a file table knows its size');
+  assert(
+    table['beyond'].keys().every((fd) => fd > table['slots'].length),
+    'the map begins beyond the array',
+  );
   for (let fd = 0; fd < table['lowestFree']; fd++) assert(table.get(fd), 'no slot below lowestFree is free');
   for (const context of contexts) {
     const lowest = open.find((fd) => table.get(fd)!.context === context);

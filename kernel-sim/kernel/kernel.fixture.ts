@@ -53,7 +53,7 @@ export function kernelTest(
 }
 
 function stateOf(kernel: Kernel): unknown {
-  const contexts = [...kernel.processes.values()].flatMap((process) => [...process.contexts]);
+  const contexts = kernel.processes.values().flatMap((process) => process.contexts.values());
   return {
     census: census(kernel),
     contexts: contexts.map(({ memory, files, identity, sandbox, states }) => ({

@@ -1,4 +1,5 @@
 import { Substream } from '../engine/random.js';
+import { Roster } from '../engine/roster.js';
 import type { Simulation } from '../engine/simulation.js';
 import type { Price, Prices } from '../machine/ledger.js';
 import type { Machine } from '../machine/machine.js';
@@ -18,7 +19,7 @@ import type { Semaphore } from './files/semaphore.js';
 import { PhysicalMemory } from './memory/physical-memory.js';
 import { Vmspace } from './memory/vmspace.js';
 import { SUPERUSER } from './processes/credentials.js';
-import { type Pid, Process } from './processes/process.js';
+import { Process } from './processes/process.js';
 import { Thread } from './processes/thread.js';
 import type { Syscalls } from './syscalls.js';
 
@@ -32,7 +33,7 @@ export class Kernel {
   readonly memoryAccess: Price;
   readonly physical = new PhysicalMemory();
   readonly fileSystem: FileSystem;
-  readonly processes = new Map<Pid, Process>();
+  readonly processes = new Roster<Process>();
   /** Semaphores that programs have named. */
   readonly mutexes = new Map<string, Semaphore>();
   readonly localListeners = new Map<string, Listener>();
@@ -89,9 +90,7 @@ export class Kernel {
   }
 
   createProcess(name: string, parent: Process | undefined): Process {
-    const process = new Process(this, ++this.lastPid, name, parent);
-    this.processes.set(process.pid, process);
-    return process;
+    return new Process(this, ++this.lastPid, name, parent);
   }
 
   startThread(context: Context, entry: Entry, epilogue: Epilogue): Thread {

@@ -11,6 +11,14 @@ import { RunQueues } from './run-queues.js';
 import type { Strand } from './strand.js';
 import { Tlb, type TlbTags } from './tlb.js';
 
+/** Begins the name of the account of the interrupts that cut in on a program. The program's name follows. */
+export const INTERRUPTING = 'interrupting ';
+
+interface ProgramAccounts {
+  readonly own: Account;
+  readonly interruptions: Account;
+}
+
 /** Watches where the cores' time goes. It changes nothing. */
 export interface Meter {
   /** Hears of each entry in the ledger, as it joins the strand's debt. */
@@ -38,8 +46,8 @@ export class Scheduler {
   current: Strand | undefined = undefined;
   meter: Meter | undefined = undefined;
   readonly cores: readonly Core[];
-  /** The names of the accounts that the cores pay. */
-  readonly programs = new Set<string>();
+  /** The accounts that the cores pay, by name. */
+  readonly programs = new Map<string, ProgramAccounts>();
   private readonly prices: Prices;
   private readonly idle: Core[];
   /** Invariant: they are empty while a core is idle. */
@@ -85,9 +93,12 @@ export class Scheduler {
     return unpaid;
   }
 
-  accountOf(program: string): Account {
-    this.programs.add(program);
-    return this.ledger.account(program);
+  accountsOf(program: string): ProgramAccounts {
+    const { programs, ledger } = this;
+    if (!programs.has(program)) {
+      programs.set(program, { own: ledger.account(program), interruptions: ledger.account(INTERRUPTING + program) });
+    }
+    return programs.get(program)!;
   }
 
   /** Charges whoever is running. Work done from outside the machine, such as booting it, is free. */

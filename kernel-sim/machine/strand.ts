@@ -5,9 +5,6 @@ import type { Lock } from './lock.js';
 import type { Core, Scheduler } from './scheduler.js';
 import type { TlbTags } from './tlb.js';
 
-/** Begins the name of the account of the interrupts that cut in on a program. The program's name follows. */
-export const INTERRUPTING = 'interrupting ';
-
 /** A price, and how many times it is due. */
 export type Charge = readonly [price: Price, count: number];
 
@@ -39,8 +36,7 @@ export abstract class Strand implements Actor {
     protected readonly scheduler: Scheduler,
     program: string,
   ) {
-    this.account = scheduler.accountOf(program);
-    this.interruptions = scheduler.ledger.account(INTERRUPTING + program);
+    ({ own: this.account, interruptions: this.interruptions } = scheduler.accountsOf(program));
   }
 
   /** Runs code. It is called with no debt, and either leaves the strand `asleep` with none or wants to go on. */
@@ -80,7 +76,7 @@ export abstract class Strand implements Actor {
 
   private record(price: Price, cost: Nanoseconds): void {
     this.account[price.index]! += cost;
-    if (this.mutexAccount) this.mutexAccount[price.index]! += cost;
+    if (this.mutexAccount !== undefined) this.mutexAccount[price.index]! += cost;
     this.scheduler.meter?.book(this, price, cost);
   }
 

@@ -18,4 +18,4 @@ export interface MonitorDesign extends Declaration {
 }
 
 /** For a monitor that keeps nothing for a thread. */
-export const forAll = (threads: number, monitor: Monitor): Monitor[] => Array.from({ length: threads }, () => monitor);
+export const forAll = (threads: number, monitor: Monitor): Monitor[] => new Array<Monitor>(threads).fill(monitor);

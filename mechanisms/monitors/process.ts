@@ -81,11 +81,11 @@ class RemoteCalls implements FileCalls {
 
   *read(sys: Syscalls, fd: Fd, address: Address, length: number): Program<number | Errno> {
     const { result, data } = yield* this.ask<number>(sys, ['read', this.kept.get(fd), length]);
-    return (yield* sys.store(address, data)) ?? result;
+    return (yield* sys.storeConstant(address, data)) ?? result;
   }
 
   *write(sys: Syscalls, fd: Fd, address: Address, length: number): Program<number | Errno> {
-    const data = yield* sys.load(address, Math.min(length, MAX_TRANSFER_BYTES));
+    const data = yield* sys.view(address, Math.min(length, MAX_TRANSFER_BYTES));
     return failed(data) ? data : (yield* this.ask<number>(sys, ['write', this.kept.get(fd)], data)).result;
   }
 
@@ -111,7 +111,9 @@ function* answerCalls(sys: Syscalls, channel: Channel, policy: Policy): Program 
   const checked = checkedCalls(policy);
   const buffer = must(yield* sys.mmap(MAX_MESSAGE_BYTES));
   const kept = new Set<unknown>();
-  for (let asked = yield* channel.receive(sys); asked; asked = yield* channel.receive(sys)) {
+  for (;;) {
+    const asked = yield* channel.receive(sys);
+    if (!asked) return;
     const { fields, data } = unframe(asked.bytes);
     const [name, subject, number] = Array.isArray(fields) ? (fields as [string, never, number]) : [];
     if (asked.descriptor !== undefined) yield* sys.close(asked.descriptor);
@@ -128,9 +130,9 @@ function* answerCalls(sys: Syscalls, channel: Channel, policy: Policy): Program 
       yield* channel.send(sys, frame('EBADF'));
     } else if (name === 'read') {
       const count = yield* checked.read(sys, subject!, buffer, Math.min(number!, MAX_TRANSFER_BYTES));
-      yield* channel.send(sys, frame(count, failed(count) ? NO_DATA : must(yield* sys.load(buffer, count))));
+      yield* channel.send(sys, frame(count, failed(count) ? NO_DATA : must(yield* sys.view(buffer, count))));
     } else if (name === 'write') {
-      yield* sys.store(buffer, data);
+      yield* sys.storeConstant(buffer, data);
       yield* channel.send(sys, frame(yield* checked.write(sys, subject!, buffer, data.length)));
     } else {
       kept.delete(subject);

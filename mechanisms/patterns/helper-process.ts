@@ -31,7 +31,7 @@ export class Channel {
   *send(sys: Syscalls, parts: readonly Uint8Array[], descriptor?: Fd): Program {
     const message = Buffer.concat([Buffer.allocUnsafe(LENGTH_BYTES), ...parts]);
     message.writeUInt32LE(message.length - LENGTH_BYTES);
-    yield* sys.store(this.mailbox.address, message);
+    yield* sys.storeConstant(this.mailbox.address, message);
     yield* sys.sendmsg(this.fd, [{ address: this.mailbox.address, length: message.length }], descriptor);
   }
 

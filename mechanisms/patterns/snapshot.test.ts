@@ -1,4 +1,5 @@
 import { describe, expect } from 'vitest';
+import { memoryContains } from '../../kernel-sim/kernel/invariants.fixture.js';
 import { ALL_MEMORY, copy, must, ROOT_CONTEXT } from '../../kernel-sim/kernel/api.js';
 import { census } from '../../kernel-sim/kernel/inspect.js';
 import { kernelTest, pageWith, put, receive, send, textAt } from '../../kernel-sim/kernel/kernel.fixture.js';
@@ -14,12 +15,12 @@ describe('snapshot and rollback', () => {
       yield* inSnapshot(sys, socket, function* (own) {
         found.push(yield* textAt(own, state), must(yield* own.getCredentials()).uid);
         yield* put(own, state, secret);
-        expect(kernel.physical.contains(secret)).toBe(true);
+        expect(memoryContains(kernel, secret)).toBe(true);
         must(yield* own.open('/'));
         must(yield* own.setCredentials(7, 7));
       });
       yield* sys.close(client);
-      expect([kernel.physical.contains(secret), census(kernel)]).toEqual([false, before]);
+      expect([memoryContains(kernel, secret), census(kernel)]).toEqual([false, before]);
     }
     expect(found).toEqual(['initial', 0, 'initial', 0]);
   });

@@ -1,5 +1,6 @@
 import { createHmac } from 'node:crypto';
 import { describe, expect } from 'vitest';
+import { memoryContains } from '../../kernel-sim/kernel/invariants.fixture.js';
 import {
   ALL_DESCRIPTORS,
   copy,
@@ -45,7 +46,7 @@ describe.each(['none', 'process', 'lwc', 'pkey'] as const)('key isolation %s', (
     yield* signer.order(sys, { task: 'keep', session: 0, bytes: Buffer.from('master secret') });
     const answer = yield* signer.order(sys, { task: 'cipher', session: 0, bytes: Buffer.alloc(64) });
     expect(Buffer.from(answer)).toEqual(Buffer.alloc(64));
-    expect(kernel.physical.contains('master secret')).toBe(true);
+    expect(memoryContains(kernel, 'master secret')).toBe(true);
     expect((yield* textAt(sys, sessions.address)) === 'master secret').toBe(kind === 'none');
   });
 

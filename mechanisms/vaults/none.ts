@@ -13,6 +13,6 @@ export default {
       order: (own, order) => carryOut(own, key, order),
       rootOnly: false,
     };
-    return Array.from({ length: threads }, () => signer);
+    return new Array<Signer>(threads).fill(signer);
   },
 } as const satisfies Vault;

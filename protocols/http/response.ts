@@ -161,7 +161,14 @@ export class ResponseReader {
     const headEnd = this.parseHead(bytes, start, end);
     if (headEnd >= 0) {
       const { status, bodyLength, keepAlive } = this;
-      knownHeads[keepAlive ? 0 : 1] = { bytes: copy(bytes, start, headEnd), foundIn: undefined, foundAt: 0, status, bodyLength, keepAlive };
+      knownHeads[keepAlive ? 0 : 1] = {
+        bytes: copy(bytes, start, headEnd),
+        foundIn: undefined,
+        foundAt: 0,
+        status,
+        bodyLength,
+        keepAlive,
+      };
     }
     return headEnd;
   }

@@ -39,7 +39,9 @@ export class Script {
       records.push(this.record([plaintext.subarray(at, at + MAX_PLAINTEXT_BYTES)], ContentType.applicationData));
     return concat(records);
   });
-  private readonly opened = new Memo((record: Uint8Array) => view(record, HEADER_BYTES, record.length - this.trailerBytes));
+  private readonly opened = new Memo((record: Uint8Array) =>
+    view(record, HEADER_BYTES, record.length - this.trailerBytes),
+  );
 
   constructor(options: TlsOptions, privateKey: Uint8Array) {
     this.protocol = protocolOf(options);

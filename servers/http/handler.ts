@@ -1,7 +1,12 @@
 /** The one HTTP/1.1 handler. Every server runs it, in a thread, a process, a context or a coroutine. */
 import { must, type Program, type Span } from '../../kernel-sim/kernel/api.js';
 import type { Work } from '../../kernel-sim/machine/profile.js';
-import { MAX_HEAD_BYTES, type ParsedRequest, parseConstantRequest, type Request } from '../../protocols/http/request.js';
+import {
+  MAX_HEAD_BYTES,
+  type ParsedRequest,
+  parseConstantRequest,
+  type Request,
+} from '../../protocols/http/request.js';
 import { encodeResponseHead, type HeadDetails, type Software } from '../../protocols/http/response.js';
 import { encodePath } from '../../protocols/http/target.js';
 import type { Image } from '../image.js';

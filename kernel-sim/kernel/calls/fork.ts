@@ -1,4 +1,5 @@
 /** `fork` duplicates every context of a process, and the calling thread alone. */
+import { SmallMap } from '../../engine/small-map.js';
 import { type Program, SETTLE } from '../call.js';
 import type { Caller } from '../caller.js';
 import { ContextHandle } from '../contexts/context-handle.js';
@@ -16,40 +17,42 @@ export function* fork(caller: Caller, entry: Entry, name?: string): Program<Pid>
   const { thread, kernel } = caller;
   const parent = thread.process;
   caller.charge(caller.prices.forkProcess);
-  for (const { memory, files } of parent.contexts) {
+  for (const { memory, files } of parent.contexts.values()) {
     chargeCopy(caller, memory.regions.length, files.size);
     caller.charge(caller.prices.forkPage, entriesOf(caller, memory.resident));
   }
   yield SETTLE;
 
   const child = kernel.createProcess(name ?? parent.name, parent);
-  const twins = duplicateContexts(parent, child);
+  const originals = parent.contexts.values();
+  const twins = duplicateContexts(originals, child);
   child.root = twins.get(parent.root)!;
   const first = kernel.startThread(twins.get(caller.context)!, entry, exitOnReturn);
   first.blockedSignals = thread.blockedSignals;
   first.openKeys = thread.openKeys;
   // A generator cannot be copied, so in the other contexts the new thread will begin again at their entries.
-  for (const [original, twin] of twins) {
+  for (const original of originals) {
+    const twin = twins.get(original)!;
     twin.forkedEntries = entriesOf(caller, original.memory.resident);
     if (twin.entry && original.states.has(thread) && !twin.states.has(first)) twin.states.set(first, undefined);
   }
   // A context that only another thread kept alive has nothing to hold it here.
-  for (const twin of twins.values()) twin.endIfUnused();
+  for (const original of originals) twins.get(original)!.endIfUnused();
   return child.pid;
 }
 
 /** Copies each context. Whatever two of them share, their twins share with each other. */
-function duplicateContexts(parent: Process, child: Process): Map<Context, Context> {
-  const twins = new Map<Context, Context>();
-  const pageTables = new Map<PageTable, PageTable>();
-  const fileTables = new Map<FileTable, FileTable>();
-  const identities = new Map<Identity, Identity>();
+function duplicateContexts(originals: readonly Context[], child: Process): SmallMap<Context, Context> {
+  const twins = new SmallMap<Context, Context>();
+  const pageTables = new SmallMap<PageTable, PageTable>();
+  const fileTables = new SmallMap<FileTable, FileTable>();
+  const identities = new SmallMap<Identity, Identity>();
   const inherit = (shared: PageTable, sharing: Sharing): PageTable | undefined => {
     if (sharing === 'create') return once(pageTables, shared, () => shared.clone());
     return sharing === 'map' ? shared : undefined;
   };
 
-  for (const original of parent.contexts) {
+  for (const original of originals) {
     const files = fileTables.get(original.files)?.retain() ?? once(fileTables, original.files, () => new FileTable());
     const identity = once(identities, original.identity, () => ({ credentials: original.identity.credentials }));
     const twin = new Context(child, original.memory.clone(inherit), files, identity);
@@ -61,10 +64,11 @@ function duplicateContexts(parent: Process, child: Process): Map<Context, Contex
     twin.signalActions = original.signalActions;
     twins.set(original, twin);
   }
-  for (const table of pageTables.values()) table.release();
-  for (const [original, twin] of twins) twin.trapsTo = original.trapsTo && twins.get(original.trapsTo);
+  for (const shared of pageTables.keys()) pageTables.get(shared)!.release();
+  for (const original of originals) twins.get(original)!.trapsTo = original.trapsTo && twins.get(original.trapsTo);
 
-  for (const [original, twin] of fileTables) {
+  for (const original of fileTables.keys()) {
+    const twin = fileTables.get(original)!;
     for (const fd of original.list()) {
       const file = original.get(fd)!;
       const named = file.context && twins.get(file.context);
@@ -74,7 +78,7 @@ function duplicateContexts(parent: Process, child: Process): Map<Context, Contex
   return twins;
 }
 
-function once<K, V>(made: Map<K, V>, key: K, make: () => V): V {
+function once<K extends object, V>(made: SmallMap<K, V>, key: K, make: () => V): V {
   if (!made.has(key)) made.set(key, make());
   return made.get(key)!;
 }

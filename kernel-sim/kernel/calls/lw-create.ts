@@ -3,7 +3,7 @@ import type { Caller } from '../caller.js';
 import { ContextHandle } from '../contexts/context-handle.js';
 import { Context, type ContextEntry } from '../contexts/context.js';
 import type { Range } from '../contexts/range-set.js';
-import { areValid, isWholeTable, type ResourceSpec } from '../contexts/resources.js';
+import { areValid, DESCRIPTOR_LIMIT, isWholeTable, type ResourceSpec } from '../contexts/resources.js';
 import { Rights } from '../contexts/rights.js';
 import { areSyscalls, type SyscallName, tightened } from '../contexts/sandbox.js';
 import type { Errno } from '../errno.js';
@@ -25,6 +25,9 @@ export interface CreateOptions {
 }
 
 const MODES = ['copy', 'share', 'unmap', 'mayAccess'] as const;
+const NONE: readonly never[] = [];
+
+const grants = (spec: ResourceSpec): boolean => spec.mode === 'mayAccess';
 
 export function lwCreate(
   caller: Caller,
@@ -33,11 +36,11 @@ export function lwCreate(
   options: CreateOptions = {},
 ): Fd | Errno {
   const parent = caller.context;
-  const { forbid = [], trap = false, shareSignals = false, instance = false } = options;
+  const { forbid = NONE, trap = false, shareSignals = false, instance = false } = options;
   if (!areValid(specs, MODES) || !areSyscalls(forbid) || typeof entry !== 'function') return 'EINVAL';
   if (shareSignals && !parent.receivesSignals) return 'EPERM';
 
-  const granted = Rights.to(specs.filter((spec) => spec.mode === 'mayAccess').map((spec) => spec.resource));
+  const granted = Rights.to(specs.some(grants) ? specs.filter(grants).map((spec) => spec.resource) : NONE);
   const sharesTable = specs.some((spec) => spec.mode === 'share' && isWholeTable(spec.resource));
   const sharesCredentials = specs.some((spec) => spec.mode === 'share' && spec.resource.kind === 'credentials');
   const child = new Context(
@@ -98,24 +101,25 @@ function childMemory(parent: Vmspace, specs: readonly ResourceSpec[]): Vmspace {
   return memory;
 }
 
+const unmapsDescriptors = (spec: ResourceSpec): spec is ResourceSpec & { readonly resource: Range } =>
+  spec.mode === 'unmap' && spec.resource.kind === 'descriptors';
+
+/** Only the gaps between what is unmapped are walked, so one socket is copied as fast from a large table as from a small one. */
 function childFiles(parent: Context, specs: readonly ResourceSpec[], granted: Rights): FileTable {
-  const unmapped: Range[] = [];
-  for (const { mode, resource } of specs)
-    if (mode === 'unmap' && resource.kind === 'descriptors') unmapped.push(resource);
-  // `sort` takes longer to start than the rest of this does, and `onlyDescriptors` gives them in order.
-  if (unmapped.some(({ start }, at) => at > 0 && start < unmapped[at - 1]!.start))
-    unmapped.sort((a, b) => a.start - b.start);
-  unmapped.push({ start: Infinity, end: Infinity });
   const files = new FileTable();
-  let from = 0;
-  // Only the gaps are walked, so a session's one socket is copied as fast from a large table as from a small one.
-  for (const { start, end } of unmapped) {
-    for (const fd of parent.files.list(from, start))
+  for (let from = 0; from < DESCRIPTOR_LIMIT;) {
+    let next: Range | undefined;
+    for (const spec of specs) {
+      if (unmapsDescriptors(spec) && from <= spec.resource.start && spec.resource.start < (next?.start ?? Infinity))
+        next = spec.resource;
+    }
+    for (const fd of next?.start === from ? NONE : parent.files.list(from, next?.start)) {
       files.set(
         fd,
         handedOver(parent.files.get(fd)!, parent, () => granted),
       );
-    from = end;
+    }
+    from = next?.end ?? DESCRIPTOR_LIMIT;
   }
   return files;
 }

@@ -76,7 +76,13 @@ export function chargeFaults(caller: Caller, before: number): void {
 }
 
 /** Puts bytes, which must not change afterwards, in a range that has passed `probe`. */
-export function copyOut(caller: Caller, address: Address, bytes: Uint8Array, from = 0, length = bytes.length): undefined {
+export function copyOut(
+  caller: Caller,
+  address: Address,
+  bytes: Uint8Array,
+  from = 0,
+  length = bytes.length,
+): undefined {
   const { faults } = caller.kernel.physical;
   caller.memory.write(address, length, bytes, from);
   chargeFaults(caller, faults);

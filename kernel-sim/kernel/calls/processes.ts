@@ -46,7 +46,7 @@ export function* endThread({ thread, context, caller }: Activation): Program<nev
   yield SETTLE;
   if (thread.process.threads.size === 1) return yield* exit(caller, 0);
   thread.end();
-  for (const visited of thread.process.contexts) visited.states.delete(thread);
+  for (const visited of thread.process.contexts.values()) visited.states.delete(thread);
   context.endIfUnused();
   for (;;) yield;
 }
@@ -70,11 +70,8 @@ export function* wait({ thread }: Caller): Program<(ExitStatus & { readonly pid:
   const { process } = thread;
   yield SETTLE;
   for (;;) {
-    const zombie = process.zombies.shift();
-    if (zombie) {
-      process.children.delete(zombie);
-      return { pid: zombie.pid, ...zombie.status! };
-    }
+    const zombie = process.reap();
+    if (zombie) return { pid: zombie.pid, ...zombie.status! };
     if (process.children.size === 0) return 'ECHILD';
     yield thread.sleepOn(process.childWaiters, 'wait');
   }

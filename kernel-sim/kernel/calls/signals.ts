@@ -28,7 +28,7 @@ export function sigaction({ context }: Caller, signal: Signal, action: SignalAct
 export function* kill(caller: Caller, pid: Pid, signal: Signal): Program<Errno | undefined> {
   if (!SIGNALS.includes(signal)) return 'EINVAL';
   yield SETTLE;
-  const process = caller.kernel.processes.get(pid);
+  const process = caller.kernel.processes.values().find((it) => it.pid === pid);
   if (!process || process.status) return 'ESRCH';
   const { uid } = caller.identity.credentials;
   if (uid !== 0 && uid !== process.root.identity.credentials.uid) return 'EPERM';

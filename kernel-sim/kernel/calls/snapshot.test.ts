@@ -1,4 +1,5 @@
 import { describe, expect } from 'vitest';
+import { memoryContains } from '../invariants.fixture.js';
 import { must, PAGE_BYTES } from '../api.js';
 import { census } from '../inspect.js';
 import { inFork, kernelTest, pageWith, put, receive, refuses, send, textAt } from '../kernel.fixture.js';
@@ -16,7 +17,7 @@ describe('a memory snapshot', () => {
       const seen = [];
       for (const page of [written, unmapped, untouched, added]) seen.push(yield* textAt(sys, page));
       expect(seen).toEqual(['clean', 'kept', '', 'EFAULT']);
-      expect([census(kernel).pages, kernel.physical.contains(secret)]).toEqual([2, false]);
+      expect([census(kernel).pages, memoryContains(kernel, secret)]).toEqual([2, false]);
     }
   });
 

@@ -1,3 +1,4 @@
+import type { Membership } from '../../engine/roster.js';
 import { SmallMap } from '../../engine/small-map.js';
 import type { Program } from '../call.js';
 import type { Gate, GatedCall } from '../calls/keys.js';
@@ -55,6 +56,7 @@ export class Context {
   /** Replaced on every change, so that children can share it. */
   signalActions: Readonly<Partial<Record<Signal, SignalAction>>> = NO_ACTIONS;
   pendingSignals: Set<Signal> | undefined = undefined;
+  private readonly membership: Membership<Context>;
 
   /** Takes over `memory` and one reference to `files`. */
   constructor(
@@ -63,7 +65,7 @@ export class Context {
     readonly files: FileTable,
     public identity: Identity,
   ) {
-    process.contexts.add(this);
+    this.membership = process.contexts.add(this);
     process.kernel.machine.caches.spaces++;
   }
 
@@ -91,7 +93,7 @@ export class Context {
       scheduler.charge(prices.exitPage, this.forkedEntries);
       this.memory.tags.release();
     }
-    this.process.contexts.delete(this);
+    this.process.contexts.remove(this.membership);
     this.process.kernel.machine.caches.spaces--;
     this.states.clear();
     this.entry = this.trapsTo = undefined;

@@ -5,7 +5,7 @@ import { type Address, ADDRESS_LIMIT } from '../memory/vmspace.js';
 import type { Range } from './range-set.js';
 import { SYSCALL_NAMES, type SyscallName } from './sandbox.js';
 
-const DESCRIPTOR_LIMIT = 2 ** 31;
+export const DESCRIPTOR_LIMIT = 2 ** 31;
 
 export type Resource =
   | ({ readonly kind: 'memory' | 'descriptors' } & Range)
@@ -56,6 +56,11 @@ export const noAccess = withMode('noAccess');
 
 /** Specs that unmap every descriptor but `kept`. */
 export function onlyDescriptors(...kept: Fd[]): ResourceSpec[] {
+  const [only] = kept;
+  // The usual case, which is made for every session.
+  if (kept.length === 1 && only! > 0 && only! < DESCRIPTOR_LIMIT - 1) {
+    return [unmap(descriptors(0, only! - 1)), unmap(descriptors(only! + 1, DESCRIPTOR_LIMIT - 1))];
+  }
   const specs: ResourceSpec[] = [];
   let next = 0;
   for (const fd of [...(kept.length > 1 ? kept.sort((a, b) => a - b) : kept), DESCRIPTOR_LIMIT]) {

@@ -4,44 +4,39 @@ import type { OpenFile } from './open-file.js';
 
 export type Fd = number;
 
-const CHUNK_BITS = 4;
-const CHUNK_SLOTS = 1 << CHUNK_BITS;
-
-interface Chunk {
-  used: number;
-  readonly slots: (OpenFile | undefined)[];
-}
-
 /**
- * Descriptors to open files. It is kept in chunks because a session's table holds one high descriptor and little else.
+ * Descriptors to open files. Those that were handed out in turn lie in an array. A session's table holds one high
+ * descriptor and little else, so any beyond the array's end lie in a map.
  *
- * Invariants: each slot holds one reference to its file; no slot below `lowestFree` is free; and `naming` lists
- * exactly the slots that hold a context's handle.
+ * Invariants: each slot holds one reference to its file; every key of `beyond` is above `slots.length`; no slot below
+ * `lowestFree` is free; and `naming` has the lowest slot that holds a handle for each context.
  */
 export class FileTable {
   size = 0;
-  private readonly chunks = new SmallMap<number, Chunk>();
+  private readonly slots: (OpenFile | undefined)[] = [undefined, undefined];
+  private readonly beyond = new SmallMap<Fd, OpenFile>();
   private lowestFree: Fd = 0;
-  /** Above every descriptor that has been used. */
-  private limit: Fd = 0;
-  private readonly naming = new SmallMap<Context, Fd[]>();
+  private readonly naming = new SmallMap<Context, Fd>();
+  /** The slots that hold a handle and are not in `naming`. */
+  private aliases = 0;
   /** The contexts that share the table. */
   private holders = 1;
 
   get(fd: Fd): OpenFile | undefined {
-    return (fd | 0) === fd && fd >= 0 ? this.chunks.get(fd >> CHUNK_BITS)?.slots[fd & (CHUNK_SLOTS - 1)] : undefined;
+    if ((fd | 0) !== fd || fd < 0) return undefined;
+    return fd < this.slots.length ? this.slots[fd] : this.beyond.get(fd);
   }
 
   /** The lowest descriptor that names `context`, if there is one. */
   descriptorFor(context: Context): Fd | undefined {
-    return this.naming.get(context)?.[0];
+    return this.naming.get(context);
   }
 
   /** Puts a file in the lowest free slot. */
   add(file: OpenFile): Fd {
+    const { slots } = this;
     let fd = this.lowestFree;
-    while (this.get(fd))
-      fd = this.chunks.get(fd >> CHUNK_BITS)!.used === CHUNK_SLOTS ? (fd | (CHUNK_SLOTS - 1)) + 1 : fd + 1;
+    while (fd < slots.length && slots[fd] !== undefined) fd++;
     this.set(fd, file);
     this.lowestFree = fd + 1;
     return fd;
@@ -49,37 +44,34 @@ export class FileTable {
 
   /** Puts a file in a slot, or empties it. What was there is closed. */
   set(fd: Fd, file: OpenFile | undefined): void {
-    let chunk = this.chunks.get(fd >> CHUNK_BITS);
-    if (!chunk) this.chunks.set(fd >> CHUNK_BITS, (chunk = { used: 0, slots: new Array<undefined>(CHUNK_SLOTS) }));
-    const old = chunk.slots[fd & (CHUNK_SLOTS - 1)];
-    chunk.slots[fd & (CHUNK_SLOTS - 1)] = file;
-    const change = (file ? 1 : 0) - (old ? 1 : 0);
-    chunk.used += change;
-    this.size += change;
-    if (fd >= this.limit) this.limit = fd + 1;
-    if (!file && fd < this.lowestFree) this.lowestFree = fd;
-    if (old?.context) this.unname(old.context, fd);
-    if (file?.context) this.name(file.context, fd);
-    if (old?.watchers) old.descriptorClosed(this, fd);
-    file?.retain();
+    const old = this.get(fd);
+    this.put(fd, file);
+    if (file === undefined && fd < this.lowestFree) this.lowestFree = fd;
+    if (old !== undefined) {
+      this.size--;
+      if (old.context !== undefined) this.unname(old.context, fd);
+      if (old.watchers !== undefined) old.descriptorClosed(this, fd);
+    }
+    if (file !== undefined) {
+      this.size++;
+      if (file.context !== undefined) this.name(file.context, fd);
+      file.retain();
+    }
     old?.release();
   }
 
   /** The descriptors in use from `start` up to `end`, in order. */
   list(start: Fd = 0, end: Fd = Infinity): Fd[] {
+    const { slots, beyond } = this;
     const open: Fd[] = [];
-    end = Math.min(end, this.limit);
-    if (end - start <= CHUNK_SLOTS) {
-      // A range may hold its ends as doubles, and V8 would then box every descriptor that came from them.
-      for (let fd = start; fd < end; fd++) if (this.get(fd)) open.push(fd | 0);
-      return open;
+    // A range may hold its ends as doubles, and V8 would then box every descriptor that came from them.
+    for (let fd = Math.min(start, slots.length) | 0; fd < end && fd < slots.length; fd++) {
+      if (slots[fd] !== undefined) open.push(fd);
     }
-    for (const index of this.chunks.keys().sort((a, b) => a - b)) {
-      const { used, slots } = this.chunks.get(index)!;
-      for (let slot = 0, fd = index << CHUNK_BITS; used > 0 && slot < CHUNK_SLOTS; slot++, fd++) {
-        if (slots[slot] && start <= fd && fd < end) open.push(fd);
-      }
-    }
+    if (beyond.size === 0 || end <= slots.length) return open;
+    const others = beyond.keys();
+    if (others.length > 1) others.sort((a, b) => a - b);
+    for (const fd of others) if (start <= fd && fd < end) open.push(fd);
     return open;
   }
 
@@ -98,14 +90,34 @@ export class FileTable {
     for (const fd of this.list()) this.set(fd, undefined);
   }
 
+  private put(fd: Fd, file: OpenFile | undefined): void {
+    const { slots, beyond } = this;
+    if (fd < slots.length) slots[fd] = file;
+    else if (file === undefined) beyond.delete(fd);
+    else if (fd > slots.length) beyond.set(fd, file);
+    else {
+      for (let next: OpenFile | undefined = file; next !== undefined; next = beyond.get(slots.length)) {
+        beyond.delete(slots.length);
+        slots.push(next);
+      }
+    }
+  }
+
   private name(context: Context, fd: Fd): void {
-    const others = this.naming.get(context);
-    this.naming.set(context, others ? [...others, fd].sort((a, b) => a - b) : [fd]);
+    const lowest = this.naming.get(context);
+    if (lowest !== undefined) this.aliases++;
+    if (lowest === undefined || fd < lowest) this.naming.set(context, fd);
   }
 
   private unname(context: Context, fd: Fd): void {
-    const all = this.naming.get(context)!;
-    if (all.length === 1) this.naming.delete(context);
-    else all.splice(all.indexOf(fd), 1);
+    const lowest = this.aliases > 0 ? this.lowestBesides(context, fd) : undefined;
+    if (lowest === undefined) return this.naming.delete(context);
+    this.naming.set(context, lowest);
+    this.aliases--;
+  }
+
+  private lowestBesides(context: Context, fd: Fd): Fd | undefined {
+    const lowest = this.naming.get(context)!;
+    return lowest !== fd ? lowest : this.list(fd + 1).find((other) => this.get(other)!.context === context);
   }
 }

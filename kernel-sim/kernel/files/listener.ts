@@ -1,4 +1,5 @@
 import { Fifo } from '../../engine/fifo.js';
+import { Roster } from '../../engine/roster.js';
 import type { Nanoseconds } from '../../engine/simulation.js';
 import type { Lock } from '../../machine/lock.js';
 import type { Acceptor } from '../../machine/network.js';
@@ -20,7 +21,7 @@ export type SocketAddress = number | string;
  */
 export class Listener extends OpenFile implements Acceptor {
   readonly lock: Lock;
-  private readonly opening = new Set<Socket>();
+  private readonly opening = new Roster<Socket>();
   private readonly queue = new Fifo<Stream>();
   private unattendedSince: Nanoseconds | undefined = undefined;
   private unattendedBefore: Nanoseconds = 0;
@@ -57,12 +58,13 @@ export class Listener extends OpenFile implements Acceptor {
     if (this.full) return false;
     const socket = new Socket(this.kernel, endpoint, this);
     socket.retain();
-    this.opening.add(socket);
+    socket.opening = this.opening.add(socket);
     return true;
   }
 
   established(socket: Socket): void {
-    this.opening.delete(socket);
+    this.opening.remove(socket.opening!);
+    socket.opening = undefined;
     this.enqueue(socket);
   }
 
@@ -87,7 +89,7 @@ export class Listener extends OpenFile implements Acceptor {
   protected override closed(): void {
     if (typeof this.address === 'number') this.leavePort(this.address);
     else this.kernel.localListeners.delete(this.address);
-    const abandoned: Stream[] = [...this.opening];
+    const abandoned: Stream[] = this.opening.values();
     while (this.queue.length > 0) abandoned.push(this.queue.shift()!);
     for (const connection of abandoned) {
       if (connection instanceof Socket) connection.abort();

@@ -48,6 +48,15 @@ export class Region {
     );
   }
 
+  equals(other: Region): boolean {
+    const { start, end, writable, shared, sharing, file, fileStart, key } = this;
+    const isSameBacking =
+      shared === other.shared && sharing === other.sharing && file === other.file && fileStart === other.fileStart;
+    return (
+      start === other.start && end === other.end && writable === other.writable && key === other.key && isSameBacking
+    );
+  }
+
   /** The same range, backed by `shared`, or private if there is none. */
   backedBy(shared?: PageTable, sharing?: Sharing): Region {
     return new Region(this.start, this.end, this.writable, shared, sharing, undefined, 0, this.key);

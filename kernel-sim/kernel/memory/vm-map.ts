@@ -5,6 +5,18 @@ import type { Region } from './region.js';
 const FIRST_PAGE = 16;
 
 /**
+ * The last file that was mapped at the end of a lent array of regions. Every session of a server maps the same file in
+ * its copy of one map, so all can go from one shared array to another, and back.
+ */
+let extension: { readonly base: readonly Region[]; readonly regions: readonly Region[] } | undefined;
+
+function extended(base: readonly Region[], region: Region): readonly Region[] {
+  const isKnown = extension?.base === base && extension.regions[base.length]!.equals(region);
+  if (!isKnown) extension = { base, regions: base.toSpliced(base.length, 0, region) };
+  return extension!.regions;
+}
+
+/**
  * The regions of an address space, and the searching of them.
  *
  * Invariant: `regions` is sorted and disjoint, and each holds one reference to its `shared` table.
@@ -42,11 +54,22 @@ export class VmMap {
   /** Adds a region where nothing is mapped. */
   map(region: Region): void {
     const index = this.indexFrom(region.start);
+    if (index === this.regions.length && this.isLent && region.file)
+      return void (this.regions = extended(this.regions, region));
     if (index === this.regions.length && !this.isLent) this.edit().push(region);
     else this.regions = this.regions.toSpliced(index, 0, region);
     this.isLent = false;
     this.mayShare ||= region.shared !== undefined;
     region.shared?.retain();
+  }
+
+  /** Unmaps a range if it is just the file that `extension` added. Returns whether it was. */
+  protected retract(start: number, end: number): boolean {
+    if (this.regions !== extension?.regions) return false;
+    const last = this.regions[this.regions.length - 1]!;
+    if (last.start !== start || last.end !== end) return false;
+    this.regions = extension.base;
+    return true;
   }
 
   /** Makes `page` a boundary between regions, and returns the index of the first region from there on. */

@@ -35,8 +35,7 @@ export class VmObject {
     physical.faults += end - start;
     if (!original) return;
     physical.unbilledCopies += end - start;
-    for (const page of original.storedIn(start, end))
-      this.contents.set(page, original.contents.get(page)!.clone());
+    for (const page of original.storedIn(start, end)) this.contents.set(page, original.contents.get(page)!.clone());
   }
 
   /** Adds a holder to each frame of a range, or takes one away. */
@@ -71,7 +70,12 @@ export class VmObject {
   private storedIn(start: number, end: number): readonly number[] {
     const { contents } = this;
     if (contents.size === 0) return NO_PAGES;
-    if (contents.size < end - start) return contents.keys().filter((page) => start <= page && page < end);
+    if (contents.size < end - start) {
+      const stored = contents.keys();
+      const isWithin = (page: number): boolean => start <= page && page < end;
+      return stored.every(isWithin) ? stored : stored.filter(isWithin);
+    }
+    if (end - start === 1) return contents.has(start) ? [start] : NO_PAGES;
     const pages = [];
     for (let page = start; page < end; page++) if (contents.has(page)) pages.push(page);
     return pages;

@@ -40,6 +40,7 @@ export class Vmspace extends VmMap {
 
   /** Removes whatever is mapped in a range of pages. */
   unmap(start: number, end: number): void {
+    if (this.retract(start, end)) return;
     const first = this.split(start);
     const stop = this.split(end);
     const regions = this.edit();
@@ -219,13 +220,14 @@ export class Vmspace extends VmMap {
   /** The array whose first `length` bytes a range holds, if one write or one file put them there. */
   private sourceOf(address: Address, length: number): Uint8Array | undefined {
     let source: Uint8Array | undefined;
-    for (let offset = 0; offset < length; ) {
+    for (let offset = 0; offset < length;) {
       const page = (address + offset) >>> 12;
       const within = (address + offset) & (PAGE_BYTES - 1);
       const count = Math.min(length - offset, PAGE_BYTES - within);
       const region = this.regionAt(page)!;
       let part: Uint8Array | undefined;
-      if (region.file === undefined) part = (region.shared ?? this.pages).contentsAt(page)?.sourceOf(within, count, offset);
+      if (region.file === undefined)
+        part = (region.shared ?? this.pages).contentsAt(page)?.sourceOf(within, count, offset);
       else if (address === region.fileStart * PAGE_BYTES) part = region.file.constant;
       if (part === undefined || (offset > 0 && part !== source)) return undefined;
       source = part;

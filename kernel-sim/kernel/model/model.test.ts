@@ -118,7 +118,7 @@ class LockStep {
       while (!this.finished && (model.process.pid !== pid || kernel.processes.size > model.processes.length))
         yield* sys.sleep(MS);
       if (this.finished) return yield* sys.exit();
-      const views = [...kernel.processes.values()].flatMap((process) => [...process.contexts].map(viewOf));
+      const views = kernel.processes.values().flatMap((process) => process.contexts.values().map(viewOf));
       if (this.last) checkNoRightGained(this.last, views);
       assert.deepEqual(views, model.views());
       checkInvariants(kernel);

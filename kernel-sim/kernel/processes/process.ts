@@ -1,3 +1,4 @@
+import { type Membership, Roster } from '../../engine/roster.js';
 import { Lock } from '../../machine/lock.js';
 import type { Context } from '../contexts/context.js';
 import type { Kernel } from '../kernel.js';
@@ -17,20 +18,21 @@ export type ExitStatus = { readonly code: number; readonly signal?: undefined } 
 export class Process {
   /** Set when the first context is made. It lives as long as the process. */
   root!: Context;
-  readonly contexts = new Set<Context>();
-  readonly threads = new Set<Thread>();
-  readonly children = new Set<Process>();
+  readonly contexts = new Roster<Context>();
+  readonly threads = new Roster<Thread>();
+  readonly children = new Roster<Process>();
   /** Children that have ended and were not yet waited for. */
-  readonly zombies: Process[] = [];
+  private readonly zombies: Process[] = [];
   readonly childWaiters = new WaitQueue();
-  /** Serialises changes to the memory map, which matters once there are several threads. */
-  readonly mapLock: Lock;
   /** Set from the moment that the process begins to exit. */
   status: ExitStatus | undefined = undefined;
   /** What its first thread's program returned. */
   result: unknown = undefined;
   /** Contexts that are about to be destroyed. One that ends can end a long chain, so they queue and do not recurse. */
   readonly ending: Context[] = [];
+  private lock: Lock | undefined = undefined;
+  private readonly inKernel: Membership<Process>;
+  private readonly inFamily: Membership<Process> | undefined;
 
   constructor(
     readonly kernel: Kernel,
@@ -38,23 +40,35 @@ export class Process {
     readonly name: string,
     public parent: Process | undefined,
   ) {
-    this.mapLock = new Lock(kernel.simulation, kernel.machine.ledger, MAP_LOCK);
-    parent?.children.add(this);
+    this.inKernel = kernel.processes.add(this);
+    this.inFamily = parent?.children.add(this);
+  }
+
+  /** Serialises changes to the memory map, which matters once there are several threads. */
+  get mapLock(): Lock {
+    return (this.lock ??= new Lock(this.kernel.simulation, this.kernel.machine.ledger, MAP_LOCK));
+  }
+
+  /** Takes the child that ended first, if one has ended. */
+  reap(): Process | undefined {
+    const zombie = this.zombies.shift();
+    if (zombie) this.children.remove(zombie.inFamily!);
+    return zombie;
   }
 
   /** Ends every thread but `survivor`, and every context, whatever descriptors they hold for one another. */
   dismantle(status: ExitStatus, survivor?: Thread): void {
     this.status = status;
-    for (const thread of this.threads) if (thread !== survivor) thread.end();
+    for (const thread of this.threads.values()) if (thread !== survivor) thread.end();
     if (survivor) survivor.space = undefined;
-    for (const context of this.contexts) context.end();
+    for (const context of this.contexts.values()) context.end();
     this.kernel.scheduler.charge(this.kernel.prices.processExit);
-    for (const child of this.children) child.parent = undefined;
+    for (const child of this.children.values()) child.parent = undefined;
   }
 
   /** Hands a dismantled process to its parent. An orphan is just forgotten. */
   bury(): void {
-    this.kernel.processes.delete(this.pid);
+    this.kernel.processes.remove(this.inKernel);
     this.parent?.zombies.push(this);
     this.parent?.childWaiters.wakeAll();
   }

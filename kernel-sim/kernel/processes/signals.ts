@@ -28,10 +28,10 @@ export type SignalAction = SignalHandler | 'ignore' | 'default';
 /** Posts a signal that no context caused. */
 export function postSignal(process: Process, signal: Signal): void {
   if (signal === 'SIGKILL') return process.kill(signal);
-  for (const context of process.contexts) {
+  for (const context of process.contexts.values()) {
     if (context.receivesSignals) (context.pendingSignals ??= new Set()).add(signal);
   }
-  for (const thread of process.threads) if (thread.activation.context.receivesSignals) thread.rouse();
+  for (const thread of process.threads.values()) if (thread.activation.context.receivesSignals) thread.rouse();
 }
 
 /** Runs the context's action for a signal on the calling thread. */

@@ -1,5 +1,6 @@
 import type { Actor } from '../../engine/event-queue.js';
 import type { Substream } from '../../engine/random.js';
+import type { Membership } from '../../engine/roster.js';
 import type { Nanoseconds } from '../../engine/simulation.js';
 import { Strand } from '../../machine/strand.js';
 import type { Activation } from '../contexts/activation.js';
@@ -20,6 +21,7 @@ export class Thread extends Strand {
   /** The call that it sleeps in, and the descriptor if there is one. For the report of a deadlock. */
   waitingIn = '';
   waitingOn = -1;
+  private readonly membership: Membership<Thread>;
   private ended = false;
   private queue: WaitQueue | undefined = undefined;
   /** The queue that woke it, until it has run. */
@@ -32,7 +34,7 @@ export class Thread extends Strand {
   ) {
     super(process.kernel.scheduler, process.name);
     this.jitter = process.kernel.jitterOf('thread', id);
-    process.threads.add(this);
+    this.membership = process.threads.add(this);
   }
 
   /** Goes to sleep at the `yield` that must follow. The thread must have settled. It may be woken early. */
@@ -75,7 +77,7 @@ export class Thread extends Strand {
     this.ended = true;
     this.space = undefined;
     this.stopWaiting();
-    this.process.threads.delete(this);
+    this.process.threads.remove(this.membership);
     this.activation.context.occupants--;
     // Whatever woke this thread is now left to the next.
     this.wokenBy?.wakeOne();
