@@ -18,20 +18,38 @@ export interface LatencySummary {
 
 const emptyHistogram = (): Histogram => build({ numberOfSignificantValueDigits: 3, autoResize: true });
 
+/** The histogram tells apart values that differ in this many leading bits. */
+const SIGNIFICANT_BITS = 11;
+const HALF_BUCKET = 2 ** (SIGNIFICANT_BITS - 1);
+
 /** Collects latencies. Percentiles are good to three digits; the mean and the maximum are exact. */
 export class LatencyRecorder {
   private readonly histogram = emptyHistogram();
+  /** Whole latencies of 31 bits, by their leading bits. The histogram takes a logarithm and two powers for each value. */
+  private readonly counts = new Float64Array((33 - SIGNIFICANT_BITS) * HALF_BUCKET);
   private sum = 0;
   max: Nanoseconds = 0;
 
   add(latency: Nanoseconds, count = 1): void {
-    this.histogram.recordValueWithCount(latency, count);
+    if ((latency | 0) === latency && latency >= 0) {
+      const shift = Math.max(0, 32 - SIGNIFICANT_BITS - Math.clz32(latency));
+      this.counts[shift * HALF_BUCKET + (latency >> shift)]! += count;
+    } else {
+      this.histogram.recordValueWithCount(latency, count);
+    }
     this.sum += latency * count;
     if (latency > this.max) this.max = latency;
   }
 
   record(): LatencyRecord {
-    return { histogram: encodeIntoCompressedBase64(this.histogram), sum: this.sum, max: this.max };
+    const { counts, histogram } = this;
+    for (let index = counts.length - 1; index >= 0; index--) {
+      if (counts[index] === 0) continue;
+      const shift = Math.max(0, Math.floor(index / HALF_BUCKET) - 1);
+      histogram.recordValueWithCount((index - shift * HALF_BUCKET) << shift, counts[index]!);
+    }
+    counts.fill(0);
+    return { histogram: encodeIntoCompressedBase64(histogram), sum: this.sum, max: this.max };
   }
 }
 

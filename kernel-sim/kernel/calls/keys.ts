@@ -5,7 +5,6 @@
 import { type Program, SETTLE } from '../call.js';
 import type { Caller } from '../caller.js';
 import type { Errno } from '../errno.js';
-import { newBytes } from '../memory/copy-bytes.js';
 import { PAGE_BYTES } from '../memory/physical-memory.js';
 import { ALL_KEYS, KEYS } from '../memory/region.js';
 import type { Address } from '../memory/vmspace.js';
@@ -75,7 +74,5 @@ export function* peek(caller: Caller, address: Address, length: number): Program
   yield SETTLE;
   if (!caller.memory.allows(address, length, false, ALL_KEYS)) return 'EFAULT';
   caller.charge(caller.prices.copyByte, length);
-  const bytes = newBytes(length);
-  caller.memory.read(address, length, bytes, 0);
-  return bytes;
+  return caller.memory.copy(address, length);
 }

@@ -2,7 +2,8 @@
 import type { Outcome } from '../call.js';
 import { Caller } from '../caller.js';
 import { ALL_DESCRIPTORS, ALL_MEMORY, CREDENTIALS, syscalls } from '../contexts/resources.js';
-import { DELEGABLE_NAMES, type DelegableName } from '../contexts/sandbox.js';
+import { Rights } from '../contexts/rights.js';
+import type { DelegableName } from '../contexts/sandbox.js';
 import { failed } from '../errno.js';
 import type { Fd } from '../files/file-table.js';
 import { close, dup, fstat, seek, setNonBlocking } from './descriptors.js';
@@ -84,17 +85,18 @@ export function lwSyscall(
 ): Outcome<unknown> {
   const handle = contextAt(caller, fd);
   if (failed(handle)) return handle;
-  if (!DELEGABLE_NAMES.includes(name) || !Array.isArray(args)) return 'EINVAL';
+  if (typeof name !== 'string' || !Object.hasOwn(HANDLERS, name) || !Array.isArray(args)) return 'EINVAL';
   const [handler, shapes] = HANDLERS[name];
   if (!shapes.every((fits, index) => fits(args[index]))) return 'EINVAL';
   const { context: target, rights } = handle;
   const own = caller.context;
   // A call can reach any part of a resource that it borrows, so it needs the right to the whole.
   const capable =
-    rights.allow(syscalls(name)) &&
+    rights === Rights.ALL ||
+    (rights.allow(syscalls(name)) &&
     (mask.memory || rights.allow(ALL_MEMORY)) &&
     (mask.descriptors || rights.allow(ALL_DESCRIPTORS)) &&
-    (mask.credentials || rights.allow(CREDENTIALS));
+    (mask.credentials || rights.allow(CREDENTIALS)));
   if (!capable) return 'ENOTCAPABLE';
   if (own.sandbox?.has(name)) return 'ECAPMODE';
   caller.charge(caller.prices.lwcSyscall);

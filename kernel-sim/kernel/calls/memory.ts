@@ -5,7 +5,7 @@ import type { Caller } from '../caller.js';
 import type { Errno } from '../errno.js';
 import type { Fd } from '../files/file-table.js';
 import { RegularFile } from '../files/regular-file.js';
-import { lastingBytes, newBytes } from '../memory/copy-bytes.js';
+import { lastingBytes } from '../memory/copy-bytes.js';
 import { PageTable } from '../memory/page-table.js';
 import { PAGE_BYTES } from '../memory/physical-memory.js';
 import { Region } from '../memory/region.js';
@@ -114,11 +114,7 @@ export function touch(caller: Caller, address: Address, length: number): Outcome
   return access(caller, address, length, true, dirtyPages, length);
 }
 
-function readBytes(caller: Caller, address: Address, length: number): Buffer {
-  const bytes = newBytes(length);
-  caller.memory.read(address, length, bytes, 0);
-  return bytes;
-}
+const readBytes = (caller: Caller, address: Address, length: number): Buffer => caller.memory.copy(address, length);
 
 const viewBytes = (caller: Caller, address: Address, length: number): Uint8Array => caller.memory.view(address, length);
 

@@ -9,7 +9,7 @@ import { PipeEnd } from '../files/pipe.js';
 import { RegularFile } from '../files/regular-file.js';
 import { Stream } from '../files/stream.js';
 import type { Vnode } from '../files/vnode.js';
-import { joined, newBytes } from '../memory/copy-bytes.js';
+import { joined, newBytes, part } from '../memory/copy-bytes.js';
 import type { Address } from '../memory/vmspace.js';
 import { regularFile } from './descriptors.js';
 import { awaitDisk } from './memory.js';
@@ -51,9 +51,9 @@ class MemorySource implements Source {
   fetch(offset: number, count: number): Nanoseconds {
     let readyAt = 0;
     for (const { address, length } of this.spans) {
-      const part = Math.min(count, length - offset);
-      if (part > 0) readyAt = Math.max(readyAt, this.caller.probe(address + offset, part, false));
-      count -= Math.max(0, part);
+      const share = Math.min(count, length - offset);
+      if (share > 0) readyAt = Math.max(readyAt, this.caller.probe(address + offset, share, false));
+      count -= Math.max(0, share);
       offset = Math.max(0, offset - length);
     }
     return readyAt;
@@ -62,16 +62,18 @@ class MemorySource implements Source {
   copy(offset: number, count: number): Uint8Array | Errno {
     if (!this.valid) return 'EFAULT';
     const { spans, caller } = this;
-    // A message, or a head and its body, is usually the same arrays each time.
-    if (count === this.length && spans.length <= 2 && count > 0) {
-      const first = caller.memory.view(spans[0]!.address, spans[0]!.length);
-      return first.length === count ? first : joined(first, caller.memory.view(spans[1]!.address, spans[1]!.length));
+    const first = spans[0];
+    if (first !== undefined && offset + count <= first.length) return caller.memory.view(first.address + offset, count);
+    // A head and its body are usually the same two arrays each time.
+    if (spans.length === 2 && count === this.length) {
+      const { address, length } = spans[1]!;
+      return joined(caller.memory.view(first!.address, first!.length), caller.memory.view(address, length));
     }
     const bytes = newBytes(count);
     for (const { address, length } of this.spans) {
-      const part = Math.min(count, length - offset);
-      if (part > 0) this.caller.memory.read(address + offset, part, bytes, bytes.length - count);
-      count -= Math.max(0, part);
+      const share = Math.min(count, length - offset);
+      if (share > 0) this.caller.memory.read(address + offset, share, bytes, bytes.length - count);
+      count -= Math.max(0, share);
       offset = Math.max(0, offset - length);
     }
     return bytes;
@@ -94,9 +96,7 @@ class FileSource implements Source {
     chargeReferences(this.caller, this.vnode, count);
     const { constant } = this.vnode;
     const from = this.start + offset;
-    if (constant !== undefined && from + count <= constant.length) {
-      return count === constant.length ? constant : constant.subarray(from, from + count);
-    }
+    if (constant !== undefined && from + count <= constant.length) return part(constant, from, count);
     const bytes = newBytes(count);
     this.vnode.read(from, count, bytes, 0);
     return bytes;

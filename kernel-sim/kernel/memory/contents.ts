@@ -13,6 +13,11 @@ class Layer {
     readonly from: number,
     readonly below: Layer | undefined,
   ) {}
+
+  /** Where in `bytes` an offset of the frame is. */
+  indexOf(within: number): number {
+    return this.from + within - this.start;
+  }
 }
 
 /** The same layers, less those that lie wholly under a range. */
@@ -29,7 +34,7 @@ function paint(layer: Layer | undefined, start: number, end: number, target: Uin
   if (start < layer.start || layer.end < end) paint(layer.below, start, end, target, offset);
   const first = Math.max(start, layer.start);
   const count = Math.min(end, layer.end) - first;
-  if (count > 0) copyBytes(layer.bytes, layer.from + first - layer.start, count, target, offset + first - start);
+  if (count > 0) copyBytes(layer.bytes, layer.indexOf(first), count, target, offset + first - start);
 }
 
 /**
@@ -52,18 +57,18 @@ export class Contents {
     paint(this.top, within, within + length, target, offset);
   }
 
-  /** The array that a range was written from, if that was one write and began at index `offset`. */
-  sourceOf(within: number, length: number, offset: number): Uint8Array | undefined {
+  /** The write that put all of a range there, if one did. */
+  writerOf(within: number, length: number): Layer | undefined {
     const end = within + length;
     let layer = this.top;
     while (layer !== undefined && (layer.end <= within || end <= layer.start)) layer = layer.below;
-    if (layer === undefined || within < layer.start || layer.end < end) return undefined;
-    return layer.from + within - layer.start === offset ? layer.bytes : undefined;
+    return layer !== undefined && layer.start <= within && end <= layer.end ? layer : undefined;
   }
 
   /** Puts `length` bytes from `source` at `offset` in the frame. They must not change afterwards. */
   write(within: number, length: number, source: Uint8Array, offset: number): void {
-    if (this.sourceOf(within, length, offset) === source) return;
+    const last = this.writerOf(within, length);
+    if (last?.bytes === source && last.indexOf(within) === offset) return;
     this.top = new Layer(within, within + length, source, offset, uncovered(this.top, within, within + length));
     let layers = 0;
     for (let layer: Layer | undefined = this.top; layer !== undefined; layer = layer.below) layers++;

@@ -26,6 +26,15 @@ export function lastingBytes(length: number): Uint8Array {
   return length <= SHORT_COPY ? new Uint8Array(length) : Buffer.allocUnsafe(length);
 }
 
+/** Some or all of an array that never changes, as one that must not. */
+export function part(bytes: Uint8Array, from: number, length: number): Uint8Array {
+  if (length === bytes.length) return bytes;
+  if (length > SHORT_COPY) return new Uint8Array(bytes.buffer, bytes.byteOffset + from, length);
+  const copy = new Uint8Array(length);
+  copyBytes(bytes, from, length, copy, 0);
+  return copy;
+}
+
 const joinings = new Memo((first: Uint8Array, second: Uint8Array) => {
   const bytes = newBytes(first.length + second.length);
   bytes.set(first);

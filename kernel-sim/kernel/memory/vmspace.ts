@@ -4,7 +4,7 @@
  */
 import type { Nanoseconds } from '../../engine/simulation.js';
 import { TlbTags } from '../../machine/tlb.js';
-import { newBytes } from './copy-bytes.js';
+import { newBytes, part } from './copy-bytes.js';
 import { PAGE_LIMIT, PageTable } from './page-table.js';
 import { PAGE_BYTES, type PhysicalMemory } from './physical-memory.js';
 import type { Region, Sharing } from './region.js';
@@ -185,10 +185,28 @@ export class Vmspace extends VmMap {
     }
   }
 
-  /** A range as an array that never changes: the very one that was written there, if it is all of that and no more. */
+  /** A range as an array that never changes. If one array or file put it all there, it is that one, or a part of it. */
   view(address: Address, length: number): Uint8Array {
-    const source = this.sourceOf(address, length);
-    if (source !== undefined && source.length === length) return source;
+    let source: Uint8Array | undefined;
+    let from = 0;
+    for (let offset = 0, count; offset < length; offset += count) {
+      const page = (address + offset) >>> 12;
+      const within = (address + offset) & (PAGE_BYTES - 1);
+      count = Math.min(length - offset, PAGE_BYTES - within);
+      const { file, fileStart, shared } = this.regionAt(page)!;
+      const writer = file === undefined ? (shared ?? this.pages).contentsAt(page)?.writerOf(within, count) : undefined;
+      const bytes = file === undefined ? writer?.bytes : file.constant;
+      const first = writer === undefined ? address - fileStart * PAGE_BYTES : writer.indexOf(within) - offset;
+      if (bytes === undefined || (offset > 0 && (bytes !== source || first !== from))) return this.copy(address, length);
+      source = bytes;
+      from = first;
+    }
+    // A mapping reads as zeros past the end of its file.
+    return source === undefined || from + length > source.length ? this.copy(address, length) : part(source, from, length);
+  }
+
+  /** A range as a new array. */
+  copy(address: Address, length: number): Buffer {
     const bytes = newBytes(length);
     this.read(address, length, bytes, 0);
     return bytes;
@@ -215,25 +233,6 @@ export class Vmspace extends VmMap {
       (region.shared ?? this.pages).dirty(page, stop);
       page = stop;
     }
-  }
-
-  /** The array whose first `length` bytes a range holds, if one write or one file put them there. */
-  private sourceOf(address: Address, length: number): Uint8Array | undefined {
-    let source: Uint8Array | undefined;
-    for (let offset = 0; offset < length;) {
-      const page = (address + offset) >>> 12;
-      const within = (address + offset) & (PAGE_BYTES - 1);
-      const count = Math.min(length - offset, PAGE_BYTES - within);
-      const region = this.regionAt(page)!;
-      let part: Uint8Array | undefined;
-      if (region.file === undefined)
-        part = (region.shared ?? this.pages).contentsAt(page)?.sourceOf(within, count, offset);
-      else if (address === region.fileStart * PAGE_BYTES) part = region.file.constant;
-      if (part === undefined || (offset > 0 && part !== source)) return undefined;
-      source = part;
-      offset += count;
-    }
-    return source;
   }
 
   /** Makes the region at `index` one that another space can map, and returns it. */
