@@ -4,6 +4,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { SEMI_SPACE_MIB } from '../experiments/sweep/v8-tuning.js';
 
 export interface Sample {
   readonly wall_s: number;
@@ -38,9 +39,11 @@ export const SIMPY = reporting('SimPy', 'sh', systemPython(beside('../../bench/s
 
 export const hasSimPy = (): boolean => spawnSync('sh', systemPython('-c', 'import simpy')).status === 0;
 
+const AS_A_POOL_THREAD = `--max-semi-space-size=${SEMI_SPACE_MIB}`;
+
 /** Runs of one configuration, over and over, or only once. */
 export const runsOf = (configuration: string, times: 'repeated' | 'once' = 'repeated'): Case =>
-  reporting(configuration, process.execPath, [beside('./sample.js'), configuration, times]);
+  reporting(configuration, process.execPath, [AS_A_POOL_THREAD, beside('./sample.js'), configuration, times]);
 
 /** A whole command on two threads, from start to exit, with nothing stored reused. */
 export const command = (...args: string[]): Case => ({

@@ -1,6 +1,6 @@
 /** Takes one sample of a configuration, and prints what simpy_model.py prints. Each run is timed from its boot. */
 import { parseConfiguration } from '../experiments/definition/configuration.js';
-import { limitHeapGrowth } from '../experiments/sweep/heap.js';
+import { tuneV8 } from '../experiments/sweep/v8-tuning.js';
 import { simulateLoad } from '../testbed/simulate.js';
 
 const SECONDS = 1.5;
@@ -19,7 +19,7 @@ function runFor(seconds: number): { requests: number; wall_s: number } {
 }
 
 // As the command does.
-limitHeapGrowth();
+tuneV8();
 // Untimed runs let the compiler warm up, as it has for all but the first points of a sweep.
 if (times === 'repeated') runFor(SECONDS);
 const sample = runFor(times === 'repeated' ? SECONDS : 0);

@@ -1,7 +1,7 @@
 /** The commands. A file in commands/ declares the rest of each. Only one is loaded, so help appears at once. */
 import { readFileSync } from 'node:fs';
 import { Command } from 'commander';
-import { limitHeapGrowth } from '../experiments/sweep/heap.js';
+import { tuneV8 } from '../experiments/sweep/v8-tuning.js';
 import { exitCodeFor, INTERRUPTED, withoutPasswords } from './exit-codes.js';
 import { guardStandardStreams } from './standard-streams.js';
 
@@ -48,7 +48,7 @@ for (const [name, summary] of Object.entries(COMMANDS)) {
     ((await import(`./commands/${name}.js`)) as { declare(command: Command): void }).declare(command);
 }
 
-limitHeapGrowth();
+tuneV8();
 
 process.on('SIGINT', () => {
   // A command that has something to close listens too, and ends the process itself.

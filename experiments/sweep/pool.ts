@@ -4,6 +4,7 @@ import { Piscina } from 'piscina';
 import { SimulationError } from '../../kernel-sim/engine/simulation.js';
 import type { Costs } from '../../kernel-sim/machine/profile.js';
 import { digestAt, type Job, type Outcome } from './pool-worker.js';
+import { limitsFor } from './v8-tuning.js';
 import type {
   LoadRun,
   LoadWorkload,
@@ -34,7 +35,13 @@ export class Pool implements Runner {
   constructor(readonly size: number = availableParallelism()) {
     const filename = new URL('./pool-worker.js', import.meta.url).href;
     // A thread cannot start with all of its program's options, such as --input-type.
-    this.threads = new Piscina({ filename, minThreads: size, maxThreads: size, execArgv: [] });
+    this.threads = new Piscina({
+      filename,
+      minThreads: size,
+      maxThreads: size,
+      execArgv: [],
+      resourceLimits: limitsFor(size),
+    });
   }
 
   /** Rejects with a SimulationError if the simulation cannot go on. */

@@ -1,0 +1,31 @@
+/** How V8 is set up for simulating. No result depends on it. docs/performance.md has what each setting gains. */
+import { totalmem } from 'node:os';
+import { setFlagsFromString } from 'node:v8';
+import type { ResourceLimits } from 'node:worker_threads';
+
+/** With thousands of clients a request lives long. In this much, four times Node 20's own, most still die young. */
+export const SEMI_SPACE_MIB = 64;
+/** A thread with less of the host's memory than this keeps the young generation that Node chooses. */
+const AMPLE_BYTES = 2 ** 30;
+
+const FLAGS = [
+  // Garbage may otherwise pile up to four times the live heap, and a long run take far more memory than a short one.
+  '--heap-growing-percent=100',
+  // Every core has a simulation of its own, so a collector's helpers only take turns with one.
+  '--no-parallel-scavenge',
+  // Half the usual inlining gives code as fast, and sooner.
+  '--max-inlined-bytecode-size-cumulative=500',
+];
+
+/** It affects the whole process, so the library leaves it to the command. */
+export function tuneV8(): void {
+  for (const flag of FLAGS) setFlagsFromString(flag);
+}
+
+/** For each of so many simulating threads. V8's young generation is three semi-spaces. */
+export function limitsFor(
+  threads: number,
+  memory = Math.min(totalmem(), process.constrainedMemory() || Infinity),
+): ResourceLimits {
+  return memory / threads >= AMPLE_BYTES ? { maxYoungGenerationSizeMb: 3 * SEMI_SPACE_MIB } : {};
+}
