@@ -54,7 +54,7 @@ export class Steps {
     const next = this.label();
     this.hasCallee = true;
     this.emit(`$callee = (${operand});`);
-    this.emit('if ($callee.runToYield === undefined) $callee = $resumable($callee);');
+    this.emit('if ($callee?.runToYield === undefined) $callee = $resumable($callee);');
     this.emit('$value = $callee.runToYield();');
     this.emit(`if ($value === $SUSPENDED) { this.$callee = $callee; this.$at = ${next}; return $value; }`);
     this.mark(next);

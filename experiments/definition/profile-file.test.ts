@@ -34,4 +34,5 @@ it.each([
 
 it('refuses a format that it does not know', () => {
   expect(() => parseProfile('{ "format": 2, "parameters": {} }', 'p.json')).toThrow('only format 1');
+  expect(() => parseProfile('{ "parameters": {} }', 'p.json')).toThrow('missing. Add "format: 1"');
 });

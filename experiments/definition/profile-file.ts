@@ -43,7 +43,10 @@ const SETTING = z.union([z.string(), z.record(z.string(), z.string())], { error:
 
 const FILE = z.looseObject(
   {
-    format: z.literal(['1', '1.0'], { error: 'this version reads only format 1' }),
+    format: z.literal(['1', '1.0'], {
+      error: ({ input }) =>
+        input === undefined ? 'it is missing. Add "format: 1"' : 'this version reads only format 1',
+    }),
     title: LINE.optional().catch(undefined),
     settings: z.record(z.string(), SETTING, { error: 'expected a mapping of settings' }).optional(),
     workersPerCore: z.record(z.string(), NUMBER, { error: 'expected a mapping, such as { nginx: 1 }' }).optional(),

@@ -41,29 +41,32 @@ const total = (parts: readonly (readonly [times: number | boolean, events: numbe
 const isPhp = ({ server }: LoadWorkload): boolean => builtInServer(server)?.program === 'php';
 
 function workOfRequest(workload: LoadWorkload, costs: Costs): Work {
-  const { protocol, monitor, document, app, dynamicShare = 1, opcache, machine } = workload;
+  const { server, rate, protocol, monitor, document, app, dynamicShare = 1, opcache, machine } = workload;
   const scripts = isPhp(workload) ? dynamicShare : 0;
   const sourceFiles = app?.cpu === undefined ? scripts * costs.phpSourceFiles : 0;
+  const sendsFiles = builtInServer(server)?.program === 'nginx';
   const isIsolated = isolationOf(workload) !== NONE;
   return total([
-    [true, 8, 8],
-    [protocol === 'https', 0, 4],
-    [isIsolated, 0, 2],
-    [monitor !== NONE, monitor === 'process' ? 13 : 0, monitor === 'process' ? 28 : 3],
-    [document / segmentBytesOf(costs, machine), 2.2, 0.3],
-    [document / 1024, 0, protocol === 'https' ? 1.5 : 0.25],
-    [scripts, 20, isIsolated ? 45 : 25],
-    [sourceFiles, 0.05, opcache ? 0.2 : 1.5],
-    [monitor === NONE ? 0 : sourceFiles, monitor === 'process' ? 4 : 0, monitor === 'process' ? 5 : 1.5],
+    [true, 8, 5],
+    [protocol === 'https', 0, 1.5],
+    [isIsolated, 0, 1.2],
+    // Cores and threads that have gone idle must be woken.
+    [rate !== undefined, 0, 3],
+    [monitor !== NONE, monitor === 'process' ? 13 : 0, monitor === 'process' ? 20 : 2],
+    [document / segmentBytesOf(costs, machine), 2.2, 0.35],
+    [document / 1024, 0, protocol === 'https' ? 0.8 : sendsFiles ? 0.02 : 0.2],
+    [scripts, 20, isIsolated ? 35 : 20],
+    [sourceFiles, 0.05, opcache ? 0.15 : 0.8],
+    [monitor === NONE || opcache ? 0 : sourceFiles, monitor === 'process' ? 4 : 0, monitor === 'process' ? 4 : 1],
   ]);
 }
 
 const workOfSession = (workload: LoadWorkload): Work =>
   total([
-    [true, 10, 9],
-    [isolationOf(workload) !== NONE && !isPhp(workload), 8, 20],
+    [true, 10, 6],
+    [isolationOf(workload) !== NONE && !isPhp(workload), 8, 10],
     [workload.protocol === 'https', 25, 25],
-    [workload.keyIsolation !== NONE, 4, 10],
+    [workload.keyIsolation !== NONE, 4, 7],
   ]);
 
 /** The requests that it takes to reach the precision. */
@@ -103,7 +106,7 @@ function effortOfLoad(workload: LoadWorkload, costs: Costs): number {
 function effortOfMicrobenchmark(workload: Microbenchmark): number {
   if (workload.benchmark !== 'monitored-call') return 5000;
   const { calls, call, pathDepth, monitor, transfer } = workload;
-  const perCall = (monitor === 'process' ? 6 : 2) * (1 + transfer / 2 ** 13);
+  const perCall = (monitor === 'process' ? 8 : 2) * (1 + transfer / 2 ** 13.5);
   return calls * perCall * (call === 'open' ? pathDepth : 1);
 }
 

@@ -11,7 +11,7 @@ const LIVE_START_SECONDS = 2;
 // The reference host is a virtual machine on an AMD EPYC (Zen 5), under Node 20.
 const THREAD_START_SECONDS = 0.5;
 /** What a new thread loses while V8 compiles the simulator, and the work over which it loses most of that. */
-const COMPILING_SECONDS = 2.5;
+const COMPILING_SECONDS = 2;
 const COMPILING_WORK_SECONDS = 0.7;
 /** Starting the command, and drawing its figure. */
 const COMMAND_SECONDS = 1.5;

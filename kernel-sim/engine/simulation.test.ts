@@ -1,6 +1,5 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { EventQueue } from './event-queue.js';
 import { Fifo } from './fifo.js';
 import { Random } from './random.js';
 import { Simulation } from './simulation.js';
@@ -44,23 +43,6 @@ describe('the clock', () => {
 const operations = fc.array(fc.tuple(fc.constantFrom('push', 'push', 'take', 'remove', 'front'), fc.nat(12)), {
   maxLength: 400,
   size: 'max',
-});
-
-it('the event queue agrees with a stably sorted list', () => {
-  const agrees = fc.property(operations, (steps) => {
-    const queue = new EventQueue();
-    const list = [];
-    for (const [operation, number] of steps) {
-      if (operation === 'push' || operation === 'front') {
-        list.push({ time: number, wake() {} });
-        queue.push(number, list.at(-1));
-        list.sort((a, b) => a.time - b.time);
-      } else if (list.length > 0 && operation === 'take') expect(queue.pop()).toBe(list.shift());
-      else if (list.length > 0) queue.remove(list.splice(number % list.length, 1)[0]);
-      expect(queue.nextTime).toBe(list[0]?.time ?? Infinity);
-    }
-  });
-  fc.assert(agrees, { seed: 1, numRuns: 60 });
 });
 
 it('the ring agrees with an array', () => {

@@ -7,6 +7,8 @@ import { SimulationError } from '../engine/simulation.js';
 /** In place of a result: the program has yielded. */
 export const SUSPENDED = Symbol('suspended');
 
+export const NOT_A_PROGRAM = 'a program must be a generator: declare it with "function*"';
+
 /** It is a generator too, so a user's program can apply `yield*` to it. */
 export abstract class Resumable<T = unknown> implements Generator<void, T, void> {
   /** Goes on until the next `yield`, or to the end, which gives the result. */
@@ -53,5 +55,8 @@ class Wrapped<T> extends Resumable<T> {
 }
 
 export function resumable<T>(program: { [Symbol.iterator](): Iterator<void, T, void> }): Resumable<T> {
-  return program instanceof Resumable ? program : new Wrapped(program[Symbol.iterator]());
+  if (program instanceof Resumable) return program;
+  // Users' code gives what no compiler has checked.
+  if (typeof program?.[Symbol.iterator] !== 'function') throw new SimulationError(NOT_A_PROGRAM);
+  return new Wrapped(program[Symbol.iterator]());
 }

@@ -4,7 +4,7 @@ import type { Program } from '../call.js';
 import { Caller } from '../caller.js';
 import type { Fd } from '../files/file-table.js';
 import type { Thread } from '../processes/thread.js';
-import { resumable } from '../resumable.js';
+import { NOT_A_PROGRAM, resumable } from '../resumable.js';
 import { Syscalls } from '../syscalls.js';
 import type { Context } from './context.js';
 import type { Trap } from './sandbox.js';
@@ -58,7 +58,7 @@ function programOf(start: (sys: Syscalls) => Program<unknown>, sys: Syscalls): P
   try {
     const program = typeof start === 'function' ? start(sys) : undefined;
     if (isIterator(program)) return program;
-    throw new SimulationError('a program must be a generator: declare it with "function*"');
+    throw new SimulationError(NOT_A_PROGRAM);
   } catch (error) {
     return (function* () {
       throw error;

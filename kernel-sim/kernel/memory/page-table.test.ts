@@ -17,7 +17,7 @@ class NaiveMemory {
     return new Set(this.spaces.flat().filter(Boolean)).size;
   }
 
-  write(index: number, address: number, length: number, value?: number): void {
+  write(index: number, address: number, length: number, bytes?: Buffer): void {
     const space = this.spaces[index]!;
     for (let page = address >> 12; page * PAGE_BYTES < address + length; page++) {
       const old = space[page];
@@ -27,10 +27,13 @@ class NaiveMemory {
         if (old) this.copies++;
       }
       const from = address - page * PAGE_BYTES;
-      if (value) space[page]!.fill(value, Math.max(0, from), Math.min(PAGE_BYTES, from + length));
+      bytes?.copy(space[page]!, Math.max(0, from), Math.max(0, -from), length);
     }
   }
 }
+
+/** Writes take parts of one array, so that neighbours are sometimes, and sometimes not, neighbours in it too. */
+const SOURCE = Buffer.from(Array.from({ length: BYTES + 256 }, (_, index) => 1 + (index % 251)));
 
 const steps = fc.array(
   fc.record({
@@ -57,8 +60,9 @@ describe('page tables', () => {
         const length = Math.min(step.length, BYTES - address);
         const [start, end] = [address >> 12, Math.ceil((address + length) / PAGE_BYTES)];
         if (kind === 'write') {
-          space.write(address, length, Buffer.alloc(length, value), 0);
-          naive.write(one, address, length, value);
+          const from = value % 2 ? address : value;
+          space.write(address, length, SOURCE, from);
+          naive.write(one, address, length, SOURCE.subarray(from));
         } else if (kind === 'dirty') {
           space.dirty(address, length);
           naive.write(one, address, length);
@@ -89,7 +93,7 @@ describe('page tables', () => {
           const wanted = all.subarray(address, address + length);
           const seen = Buffer.alloc(wanted.length, 1);
           space.read(address, seen.length, seen, 0);
-          expect(seen.equals(wanted)).toBe(true);
+          expect([seen.equals(wanted), wanted.equals(space.view(address, wanted.length))]).toEqual([true, true]);
         }
         expect(space.resident).toBe(frames.filter(Boolean).length);
         space.destroy();
@@ -97,6 +101,24 @@ describe('page tables', () => {
       expect(physical.used).toBe(0);
     });
     fc.assert(property, { seed: 1, numRuns: 200 });
+  });
+
+  it('hold what many small writes left in one page, and leave its copy as it was', () => {
+    const write = fc.record({ address: fc.nat(300), length: fc.integer({ min: 1, max: 40 }), from: fc.nat(2) });
+    const property = fc.property(fc.array(write, { maxLength: 60, size: 'max' }), (writes) => {
+      let space = new Vmspace(new PhysicalMemory());
+      space.map(new Region(0, 1, true));
+      const wanted = Buffer.alloc(400);
+      const copies = writes.map(({ address, length, from }) => {
+        space.write(address, length, SOURCE, from);
+        SOURCE.copy(wanted, address, from, from + length);
+        const copy = space;
+        space = space.clone(() => undefined);
+        return [copy, Buffer.from(wanted)] as const;
+      });
+      for (const [copy, then] of copies) expect(then.equals(copy.view(0, 400))).toBe(true);
+    });
+    fc.assert(property, { seed: 1, numRuns: 100 });
   });
 
   it('keep 2 GiB in each of 64 spaces in a few runs, with bytes only where they were stored', () => {

@@ -1,5 +1,5 @@
 import { describe, expect } from 'vitest';
-import { must, O_CREAT, O_WRONLY, PAGE_BYTES, ROOT_CONTEXT } from '../api.js';
+import { must, O_CREAT, O_RDWR, O_WRONLY, PAGE_BYTES, ROOT_CONTEXT } from '../api.js';
 import { census } from '../inspect.js';
 import { ask, inChild, kernelTest, pageWith, puppet, put, refuses, textAt } from '../kernel.fixture.js';
 
@@ -60,6 +60,8 @@ describe('memory', () => {
       () => sys.touch(readOnly, 1),
       () => sys.load(readOnly, PAGE_BYTES + 1),
       () => sys.load(0, 1),
+      () => sys.view(readOnly, PAGE_BYTES + 1),
+      () => sys.storeConstant(readOnly, Buffer.from('x')),
       () => sys.load(page + 2 ** 32, 1),
       () => sys.load(page, -1),
     );
@@ -75,6 +77,65 @@ describe('memory', () => {
       expect([yield* textAt(sys, address), yield* sys.touch(address, 1)]).toEqual(['mapped', 'EFAULT']);
     },
     { files: { '/f': 'mapped' } },
+  );
+
+  kernelTest("store and load copy, so a program's own array is never its memory", function* (sys) {
+    const page = must(yield* sys.mmap(PAGE_BYTES));
+    const bytes = Buffer.alloc(100, 'a');
+    yield* sys.store(page, bytes);
+    bytes.fill('b');
+    must(yield* sys.load(page, 100)).fill('c');
+    expect(String(yield* sys.load(page, 100))).toBe('a'.repeat(100));
+  });
+
+  kernelTest('a constant passes through memory as itself, and a later write changes no view', function* (sys) {
+    const address = must(yield* sys.mmap(2 * PAGE_BYTES)) + PAGE_BYTES - 3;
+    const constant = Buffer.from('across');
+    yield* sys.storeConstant(address, constant);
+    expect(yield* sys.view(address, 6)).toBe(constant);
+    yield* sys.store(address + 4, Buffer.from('X'));
+    expect([String(constant), String(Buffer.from(must(yield* sys.view(address, 6))))]).toEqual(['across', 'acroXs']);
+  });
+
+  kernelTest(
+    'what was read from a file stays when the file is written, and a mapping follows it',
+    function* (sys) {
+      const file = must(yield* sys.open('/f', O_RDWR));
+      const mapped = must(yield* sys.mmap(PAGE_BYTES, { file }));
+      const copies = must(yield* sys.mmap(PAGE_BYTES));
+      const views = [];
+      for (const [index, text] of ['two', 'six'].entries()) {
+        views.push(must(yield* sys.view(mapped, 4)));
+        yield* sys.seek(file, 0);
+        yield* sys.read(file, copies + 3 * index, 3);
+        yield* sys.seek(file, 0);
+        yield* sys.write(file, yield* pageWith(sys, text), 3);
+      }
+      expect([yield* textAt(sys, copies), yield* textAt(sys, mapped)]).toEqual(['onetwo', 'six']);
+      expect(views.map((view) => String(Buffer.from(view)))).toEqual(['one\0', 'two\0']);
+    },
+    { files: { '/f': 'one' } },
+  );
+
+  kernelTest(
+    'copies of one space that map files at one address each see their own, and the original none',
+    function* (sys) {
+      yield* sys.sigaction('SIGSEGV', 'ignore');
+      const seen = [];
+      const children = [];
+      let address;
+      for (const path of ['/a', '/a', '/b']) {
+        const child = must(yield* sys.lwCreate([], puppet));
+        children.push(child);
+        address = yield* ask(sys, child, function* (own) {
+          return yield* own.mmap(PAGE_BYTES, { file: must(yield* own.open(path)) });
+        });
+      }
+      yield* ask(sys, children[0], (own) => own.munmap(address, PAGE_BYTES));
+      for (const child of children) seen.push(yield* ask(sys, child, (own) => textAt(own, address)));
+      expect([...seen, yield* textAt(sys, address)]).toEqual(['EFAULT', 'of a', 'of b', 'EFAULT']);
+    },
+    { files: { '/a': 'of a', '/b': 'of b' } },
   );
 
   kernelTest('mmap and munmap check their arguments', function* (sys, kernel) {
