@@ -94,9 +94,9 @@ export function lwSyscall(
   const capable =
     rights === Rights.ALL ||
     (rights.allow(syscalls(name)) &&
-    (mask.memory || rights.allow(ALL_MEMORY)) &&
-    (mask.descriptors || rights.allow(ALL_DESCRIPTORS)) &&
-    (mask.credentials || rights.allow(CREDENTIALS)));
+      (mask.memory || rights.allow(ALL_MEMORY)) &&
+      (mask.descriptors || rights.allow(ALL_DESCRIPTORS)) &&
+      (mask.credentials || rights.allow(CREDENTIALS)));
   if (!capable) return 'ENOTCAPABLE';
   if (own.sandbox?.has(name)) return 'ECAPMODE';
   caller.charge(caller.prices.lwcSyscall);

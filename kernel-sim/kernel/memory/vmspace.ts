@@ -197,12 +197,15 @@ export class Vmspace extends VmMap {
       const writer = file === undefined ? (shared ?? this.pages).contentsAt(page)?.writerOf(within, count) : undefined;
       const bytes = file === undefined ? writer?.bytes : file.constant;
       const first = writer === undefined ? address - fileStart * PAGE_BYTES : writer.indexOf(within) - offset;
-      if (bytes === undefined || (offset > 0 && (bytes !== source || first !== from))) return this.copy(address, length);
+      if (bytes === undefined || (offset > 0 && (bytes !== source || first !== from)))
+        return this.copy(address, length);
       source = bytes;
       from = first;
     }
     // A mapping reads as zeros past the end of its file.
-    return source === undefined || from + length > source.length ? this.copy(address, length) : part(source, from, length);
+    return source === undefined || from + length > source.length
+      ? this.copy(address, length)
+      : part(source, from, length);
   }
 
   /** A range as a new array. */
