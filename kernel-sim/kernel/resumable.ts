@@ -9,8 +9,8 @@ export const SUSPENDED = Symbol('suspended');
 
 export const NOT_A_PROGRAM = 'a program must be a generator: declare it with "function*"';
 
-/** It is a generator too, so a user's program can apply `yield*` to it. */
-export abstract class Resumable<T = unknown> implements Generator<void, T, void> {
+/** It is iterable as a generator is, so a user's program can apply `yield*` to it. */
+export abstract class Resumable<T = unknown> implements Iterator<void, T, void> {
   /** Goes on until the next `yield`, or to the end, which gives the result. */
   abstract runToYield(): T | typeof SUSPENDED;
 
