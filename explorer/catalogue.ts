@@ -14,7 +14,7 @@ import { EXAMPLES } from './examples.js';
 export const MAX_LOG_BYTES = 64 * 2 ** 20;
 
 /** The form has controls of its own for the first two. */
-const NOT_FIELDS = ['server', 'traffic', 'benchmark', 'extrapolated'];
+const NOT_FIELDS = ['server', 'traffic', 'benchmark', 'extrapolated', 'sharedWarmup'];
 const PROGRAMS = Object.entries(SERVERS).filter(([, { isolation }]) => !isolation);
 
 const bearsOn = (key: string, server: string, traffic: string): boolean =>

@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, expect, it, vi } from 'vitest';
 import { parseExperiment } from '../experiments/definition/experiment-file.js';
-import { CANNED_RUN } from '../experiments/fixtures/canned-results.js';
+import { CANNED_RUN, cannedRunner } from '../experiments/fixtures/canned-results.js';
 import { RunStore } from '../experiments/store/run-store.js';
 import { jobsAt, planSweep, runSweeps } from '../experiments/sweep/run-sweeps.js';
 import { missingRuns } from './look-up.js';
@@ -29,4 +29,22 @@ it('returns to the event loop, and stops when it is told to', async () => {
   const stop = new AbortController();
   setImmediate(() => stop.abort(new Error('stopped')));
   await expect(missingRuns(sweep.points, new RunStore(folder, 'one'), stop)).rejects.toThrow('stopped');
+});
+
+it('makes, counts, stores and recalls the runs that share a warm-up as one simulation', async () => {
+  const shared = planSweep(parseExperiment('runs: 4\nsharedWarmup: true\nclients: [1, 2]', 'test.yaml'));
+  const store = new RunStore(folder, 'shared');
+  const [job, other] = jobsAt(shared.points[0]);
+  expect([job.workload.windows, other]).toEqual([4, undefined]);
+  const run = vi.fn(cannedRunner().run);
+  store.keep(job, await run(job.workload, job.costs, job.seed));
+  expect(await missingRuns(shared.points, store, {})).toEqual([0, 4]);
+
+  const onProgress = vi.fn();
+  const [[{ points }], { reusedRuns }] = await withRunner({}, store, 1, async (runner) => [
+    await runSweeps([shared], { ...runner, run }, onProgress),
+    runner.account(),
+  ]);
+  expect(points.map(({ throughput }) => new Set(throughput.values).size)).toEqual([4, 4]);
+  expect([run.mock.calls.length, reusedRuns, onProgress.mock.calls]).toEqual([2, 4, [[4, 1]]]);
 });

@@ -1,6 +1,6 @@
 /** Finds out how much of a sweep is stored, at a cost that follows what is stored and not what is asked for. */
 import { setImmediate } from 'node:timers/promises';
-import type { Point } from '../experiments/definition/points.js';
+import { layoutOf, type Point } from '../experiments/definition/points.js';
 import type { RunStore } from '../experiments/store/run-store.js';
 import { jobsAt, setupAt } from '../experiments/sweep/run-sweeps.js';
 import { counted } from '../report/text/numbers.js';
@@ -19,7 +19,8 @@ export async function missingRuns(
   if (!store || options.fresh || store.isEmpty) return missing;
   let noteDue = performance.now() + FIRST_NOTE_MS;
   for (const [index, point] of points.entries()) {
-    if (store.holdsAny(setupAt(point))) missing[index] = jobsAt(point).filter((job) => !store.find(job)).length;
+    if (store.holdsAny(setupAt(point)))
+      missing[index] = jobsAt(point).filter((job) => !store.find(job)).length * layoutOf(point).windows;
     // Lets an interruption through.
     await setImmediate();
     options.signal?.throwIfAborted();

@@ -5,6 +5,7 @@ import { modelVersion } from '../experiments/store/model-version.js';
 import { RunStore } from '../experiments/store/run-store.js';
 import { Pool, type Runner } from '../experiments/sweep/pool.js';
 import { counted } from '../report/text/numbers.js';
+import { windowsOf } from '../testbed/workload.js';
 import { jobsOf, type Options, unlessAborted } from './options.js';
 
 export interface OpenRunner extends Runner {
@@ -55,7 +56,7 @@ export async function withRunner<T>(
     recall(job) {
       closed.signal.throwIfAborted();
       const run = fresh ? undefined : store?.find(job);
-      if (run) reusedRuns++;
+      if (run) reusedRuns += windowsOf(run).length;
       return run;
     },
     async run(workload, costs, seed) {
@@ -96,7 +97,7 @@ export function withSearchRunner<T>(
     }
     const answer = await search({
       ...source,
-      run: (...job) => source.run(...job).then((run) => (done++, report(), run)),
+      run: (...job) => source.run(...job).then((run) => ((done += windowsOf(run).length), report(), run)),
     });
     if (reused() > 0) options.onNote?.(reuseNote(reused(), reused() + done, store!));
     return answer;

@@ -2,6 +2,7 @@ import { expect, it } from 'vitest';
 import { summarizeLatencyMs } from '../loadgen/latency.js';
 import { runWith, testbedWith, workloadWith } from './fixtures/workloads.js';
 import { measure } from './measure.js';
+import { windowsOf } from './workload.js';
 
 const small = { clients: 16, workers: 16 };
 
@@ -116,3 +117,17 @@ it('does not measure a forking server while it lives on its spare workers', () =
   for (const seed of [1, 2, 3])
     expect(Math.abs(runWith({ ...forking, requests: 8192 }, seed).throughput / steady - 1)).toBeLessThan(0.04);
 });
+
+it.each([{ requests: 500 }, { protocol: 'https', sessionLength: 16, precision: 0.02 }])(
+  'measures several windows after one warm-up, the first as it would be alone, for %o',
+  (changes) => {
+    const windows = windowsOf(runWith({ ...changes, windows: 3 }));
+    expect(windows).toHaveLength(3);
+    expect(windows[0]).toEqual(runWith(changes));
+    expect(new Set(windows.map(({ fingerprint }) => fingerprint)).size).toBe(3);
+    for (const { requests, simulatedRequests, utilization } of windows.slice(1)) {
+      expect(simulatedRequests).toBe(requests);
+      expect(utilization.cpu / windows[0].utilization.cpu).toBeCloseTo(1, 1);
+    }
+  },
+);

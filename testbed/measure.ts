@@ -6,7 +6,7 @@ import { LOAD_GENERATOR } from '../loadgen/generator-process.js';
 import { Tally } from '../loadgen/load.js';
 import { Replay } from '../loadgen/replay.js';
 import { capacities, CORES, LINK, watchPools, watchResources } from './resources.js';
-import { batchSize, drainPool, runToPrecision, type Trial, warmUp } from './stopping-rule.js';
+import { batchSize, drainPool, type NextWindow, type Trial, warmUp, windowsToPrecision } from './stopping-rule.js';
 import type { Testbed } from './testbed.js';
 import type { LoadRun, LoadWorkload } from './workload.js';
 
@@ -20,6 +20,8 @@ export interface Watcher {
 
 /** A replay far beyond what the server can take goes on for up to this many windows to see a response. */
 const MOST_WINDOWS = 8;
+
+type Reading = Omit<LoadRun, 'simulatedRequests' | 'converged'>;
 
 type Advance = (outcomes: number, duration?: Nanoseconds) => Nanoseconds;
 
@@ -49,18 +51,19 @@ function runIn(testbed: Testbed, advance: Advance, { clients, warmup }: LoadWork
   return (simulation.events - since.events) / Math.max(1, testbed.load.outcomes - since.outcomes);
 }
 
-/** Returns false if it gave up short of the precision. */
-function runLoop(testbed: Testbed, trial: Trial, advance: Advance, workload: LoadWorkload): boolean {
+function warmLoop(testbed: Testbed, trial: Trial, advance: Advance, workload: LoadWorkload): NextWindow {
   const { requests, duration, warmup, precision } = workload;
   const batch = batchSize(trial, runIn(testbed, advance, workload));
   if (warmup === undefined) {
     warmUp(trial, batch);
     drainPool(trial, batch, () => testbed.processesAtRest - testbed.kernel.processes.size);
   }
-  if (requests === undefined && duration === undefined) return runToPrecision(trial, batch, precision);
-  trial.openWindow();
-  advance(requests ?? Infinity, duration);
-  return true;
+  if (requests === undefined && duration === undefined) return windowsToPrecision(trial, batch, precision);
+  return () => {
+    trial.openWindow();
+    advance(requests ?? Infinity, duration);
+    return true;
+  };
 }
 
 /** Measures a lap. One that falls behind may only have been filling the server's queues, so it counts as warm-up. */
@@ -79,64 +82,75 @@ function runReplay(load: Replay, trial: Trial, advance: Advance, { requests, dur
   return true;
 }
 
+/** Starts counting. The function that it returns stops, and reads off the window. */
+function openWindow({ kernel, load }: Testbed, atRest: Map<string, number>): () => Reading {
+  const { simulation, machine } = kernel;
+  const tally = load.openWindow();
+  const start = simulation.now;
+  const resourcesUsed = watchResources(kernel, load, atRest);
+  const poolFullTime = watchPools(kernel);
+  return () => {
+    const window = simulation.now - start;
+    if (tally.responses === 0) throw nothingCompleted(tally, window);
+    const leftovers = load.closeWindow(tally, window);
+    const resources = resourcesUsed();
+    const longestPause = load instanceof Replay ? load.timetable.longestPause : Infinity;
+    const share = (name: string): number => resources[name]?.busy ?? 0;
+    return {
+      throughput: (tally.responses * SECOND) / window,
+      window,
+      requests: tally.responses,
+      errors: tally.errors,
+      ...leftovers,
+      latency: tally.latency.record(),
+      utilization: {
+        cpu: share(CORES),
+        interrupt: share(INTERRUPT_THREAD),
+        link: share(LINK),
+        disk: share('disk'),
+        vmLock: share(machine.vmLock.name),
+        generator: share(LOAD_GENERATOR),
+      },
+      resources,
+      poolFull: poolFullTime() / window,
+      ...(longestPause < Infinity && { longestPause }),
+      fingerprint: simulation.fingerprint,
+    };
+  };
+}
+
 export function measure(testbed: Testbed, workload: LoadWorkload, watcher?: Watcher): LoadRun {
   if (workload.lacksTrace) throw new SimulationError('this command replays no log. For traffic, use "lwclab run"');
   const { kernel, load } = testbed;
-  const { simulation, machine } = kernel;
-  const { clients, sessionLength } = workload;
+  const { clients, sessionLength, windows = 1 } = workload;
   const advance: Advance = (outcomes, limit = Infinity) => runFor(testbed, watcher, outcomes, limit);
-  let tally = new Tally();
-  let start = 0;
   const atRest = capacities(kernel, load);
-  let resourcesUsed = watchResources(kernel, load, atRest);
-  let poolFullTime = watchPools(kernel);
+  let closeWindow: () => Reading;
   const trial: Trial = {
     clients,
     round: clients * sessionLength,
     advance,
     openWindow(): void {
-      tally = load.openWindow();
-      start = simulation.now;
-      resourcesUsed = watchResources(kernel, load, atRest);
-      poolFullTime = watchPools(kernel);
+      closeWindow = openWindow(testbed, atRest);
       watcher?.windowOpens();
     },
   };
 
   load.primeWorkers(workload.workers);
   load.start();
-  const converged =
-    load instanceof Replay ? runReplay(load, trial, advance, workload) : runLoop(testbed, trial, advance, workload);
+  const nextWindow: NextWindow =
+    load instanceof Replay
+      ? () => runReplay(load, trial, advance, workload)
+      : warmLoop(testbed, trial, advance, workload);
+  let accountedFor = 0;
+  const [first, ...later] = Array.from({ length: windows }, (): LoadRun => {
+    const converged = nextWindow();
+    const simulatedRequests = load.responses - accountedFor;
+    accountedFor = load.responses;
+    return { ...closeWindow(), simulatedRequests, converged };
+  });
   load.stopAt = Infinity;
-  const window = simulation.now - start;
-  if (tally.responses === 0) throw nothingCompleted(tally, window);
-
-  const leftovers = load.closeWindow(tally, window);
-  const resources = resourcesUsed();
-  const longestPause = load instanceof Replay ? load.timetable.longestPause : Infinity;
-  const share = (name: string): number => resources[name]?.busy ?? 0;
-  return {
-    throughput: (tally.responses * SECOND) / window,
-    window,
-    requests: tally.responses,
-    simulatedRequests: load.responses,
-    errors: tally.errors,
-    ...leftovers,
-    latency: tally.latency.record(),
-    utilization: {
-      cpu: share(CORES),
-      interrupt: share(INTERRUPT_THREAD),
-      link: share(LINK),
-      disk: share('disk'),
-      vmLock: share(machine.vmLock.name),
-      generator: share(LOAD_GENERATOR),
-    },
-    resources,
-    poolFull: poolFullTime() / window,
-    ...(longestPause < Infinity && { longestPause }),
-    converged,
-    fingerprint: simulation.fingerprint,
-  };
+  return later.length > 0 ? { ...first!, later } : first!;
 }
 
 function nothingCompleted({ errors }: Tally, window: Nanoseconds): SimulationError {

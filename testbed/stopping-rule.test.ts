@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { Random } from '../kernel-sim/engine/random.js';
-import { runToPrecision } from './stopping-rule.js';
+import { windowsToPrecision } from './stopping-rule.js';
 
 const ROUND = 40_000;
 const BATCH = 1000;
@@ -18,7 +18,7 @@ function measure(seed: number, swing: number, noise: number): { error: number; r
     return time - before;
   };
   const openWindow = (): void => void (counted = time = 0);
-  const converged = runToPrecision({ clients: 100, round: ROUND, advance, openWindow }, BATCH, 0.02);
+  const converged = windowsToPrecision({ clients: 100, round: ROUND, advance, openWindow }, BATCH, 0.02)();
   return { error: Math.abs(time / counted - 1), rounds: counted / ROUND, converged };
 }
 

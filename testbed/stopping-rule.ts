@@ -64,14 +64,23 @@ export function drainPool(trial: Trial, batch: number, missingWorkers: () => num
   }
 }
 
-/** Measures a trial that is warm. Returns whether the precision was reached before the cap. */
-export function runToPrecision(trial: Trial, batch: number, precision: number): boolean {
+/** Measures one more window of a trial. Returns whether the precision was reached before the cap. */
+export type NextWindow = () => boolean;
+
+/** For a trial that is warm. Once a window has needed whole rounds, all later ones take them. */
+export function windowsToPrecision(trial: Trial, batch: number, precision: number): NextWindow {
   // Where sessions are too long for rounds, large responses that share a link still end together, once for each client.
   const round = MIN_ROUNDS * trial.round <= MAX_BATCHES * batch ? trial.round : trial.clients;
-  if (round <= batch) return takeBatches(trial, batch, precision, MAX_BATCHES);
-  if (takeBatches(trial, batch, precision, MIN_BATCHES)) return true;
-  warmUp(trial, round, Math.min(MAX_WARMUP_BATCHES, Math.floor((MAX_CONVOY_WARMUP_BATCHES * batch) / round)));
-  return takeRounds(trial, round, precision, (MIN_BATCHES * batch) / round, (MAX_BATCHES * batch) / round);
+  if (round <= batch) return () => takeBatches(trial, batch, precision, MAX_BATCHES);
+  let swings = false;
+  return () => {
+    if (!swings) {
+      if (takeBatches(trial, batch, precision, MIN_BATCHES)) return true;
+      swings = true;
+      warmUp(trial, round, Math.min(MAX_WARMUP_BATCHES, Math.floor((MAX_CONVOY_WARMUP_BATCHES * batch) / round)));
+    }
+    return takeRounds(trial, round, precision, (MIN_BATCHES * batch) / round, (MAX_BATCHES * batch) / round);
+  };
 }
 
 function takeBatches(trial: Trial, batch: number, precision: number, most: number): boolean {

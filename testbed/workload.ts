@@ -50,6 +50,8 @@ export interface LoadWorkload extends ServerOptions {
   readonly warmup?: number;
   /** The half-width of a run's 95% confidence interval to stop at, as a share of its throughput. */
   readonly precision: number;
+  /** Measure this many windows, one after another, after one boot and warm-up. Each counts as a run. */
+  readonly windows?: number;
 }
 
 export const SWITCH_KINDS = ['lwc', 'process', 'kernel-thread', 'user-thread'] as const;
@@ -103,6 +105,8 @@ export interface LoadRun extends Leftovers {
   /** False if the run hit its cap before it reached `precision`. */
   readonly converged: boolean;
   readonly fingerprint: string;
+  /** With several `windows`, this is the first, and these are the others. */
+  readonly later?: readonly LoadRun[];
 }
 
 export interface MicrobenchmarkRun {
@@ -114,3 +118,10 @@ export interface MicrobenchmarkRun {
 }
 
 export type Run = LoadRun | MicrobenchmarkRun;
+
+/** Each window as a run of its own. */
+export function windowsOf(run: Run): Run[] {
+  if ('time' in run) return [run];
+  const { later = [], ...first } = run;
+  return [first, ...later];
+}

@@ -2,7 +2,7 @@
 import { mean } from 'simple-statistics';
 import { costsAt, type Point, workloadOf } from '../../experiments/definition/points.js';
 import { cpuPerRequestUs, quantityAt } from '../../experiments/result/result.js';
-import { secondsOfRun } from '../../experiments/sweep/estimate.js';
+import { secondsOfJob } from '../../experiments/sweep/estimate.js';
 import type { Runner } from '../../experiments/sweep/pool.js';
 import {
   approximate,
@@ -52,7 +52,7 @@ export async function anchorAt(
 
 /** So that no long run is left to finish alone. */
 export const slowestFirst = (points: Iterable<Point>): Point[] =>
-  [...points].sort((a, b) => secondsOfRun(b) - secondsOfRun(a));
+  [...points].sort((a, b) => secondsOfJob(b) - secondsOfJob(a));
 
 const changeFrom =
   (anchor: Anchor, logs: Logs) =>

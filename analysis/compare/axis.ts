@@ -1,6 +1,6 @@
 /** The setting along which a break-even is sought, and the values that may be tried. */
 import { isDistribution } from '../../experiments/definition/distributions.js';
-import { unmetNeed } from '../../experiments/definition/scope.js';
+import { SAMPLING, unmetNeed } from '../../experiments/definition/scope.js';
 import { settingAt, settingKey } from '../../experiments/definition/settings.js';
 import { at, InputError } from '../../input/input-error.js';
 import { refuseSharedUnit } from '../../input/lists.js';
@@ -29,7 +29,7 @@ const [RUNG_RATIO, FEWEST_RUNGS] = [1.08, 20];
 const NEAR_ZERO = 1e-4;
 const EXAMPLE = 'costs.lwcSwitch=0.1us..20us';
 /** They say how a server is measured, and not what it is. */
-const NOT_THE_SYSTEM = ['runs', 'seed', 'precision', 'requests', 'duration', 'warmup', 'timeFor'];
+const NOT_THE_SYSTEM = [...SAMPLING, 'timeFor'];
 
 /** There is none if the lengths differ or vary. */
 export function sessionAxis(contender: Contender, baseline: Contender): Axis | undefined {

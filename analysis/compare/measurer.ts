@@ -1,11 +1,11 @@
 /** Runs a contender with some of its settings changed, as a search does. */
 import type { Dotted } from '../../experiments/definition/config.js';
 import type { Assignments, Experiment } from '../../experiments/definition/experiment.js';
-import { expand, type Point, seedOfRun } from '../../experiments/definition/points.js';
+import { expand, layoutOf, type Point, seedOfRun } from '../../experiments/definition/points.js';
 import type { LoadPoint } from '../../experiments/result/result.js';
 import type { Runner } from '../../experiments/sweep/pool.js';
 import { runSweeps } from '../../experiments/sweep/run-sweeps.js';
-import type { LoadRun, Run } from '../../testbed/workload.js';
+import { type LoadRun, type Run, windowsOf } from '../../testbed/workload.js';
 import type { Contender } from './contenders.js';
 
 /** The point's runs are added to `runs`. */
@@ -37,7 +37,8 @@ export function measurerOf(contender: Contender, runner: Runner, question: strin
   const recalled = new Map<string, Run>();
   return async (changes = {}, runs = undefined) => {
     const point = pointWith(contender, changes);
-    const keyOf = (seed: number): string => JSON.stringify([{ ...point.config, runs: seed }]);
+    const { jobs, windows } = layoutOf(point);
+    const keyOf = (seed: number): string => JSON.stringify([{ ...point.config, runs: windows }, seed]);
     const remembering: Runner = {
       size: runner.size,
       recall(job) {
@@ -51,9 +52,9 @@ export function measurerOf(contender: Contender, runner: Runner, question: strin
       },
     };
     const [result] = await runSweeps([{ experiment: experimentOf(question, [point]), points: [point] }], remembering);
-    for (let index = 0; runs && index < Number(point.config.runs); index++) {
+    for (let index = 0; runs && index < jobs; index++) {
       const key = keyOf(seedOfRun(Number(point.config.seed), index));
-      runs.push((recalled.get(key) ?? (await made.get(key))) as LoadRun);
+      runs.push(...(windowsOf(recalled.get(key) ?? (await made.get(key)!)) as LoadRun[]));
     }
     return result!.points[0] as LoadPoint;
   };

@@ -7,6 +7,7 @@ import { assign, type Assignment, type Assignments, type Experiment, merge, valu
 import type { Entry, MeasuredTable } from './measured-file.js';
 import { expand, type Point } from './points.js';
 import { profileAt } from './profiles.js';
+import { SAMPLING } from './scope.js';
 
 /** A `ratio` is to the baseline, and `cpu us` is CPU time for each request. */
 export const MEASURED_UNITS = ['req/s', 'us', 's', 'ratio', 'cpu us'] as const;
@@ -28,11 +29,13 @@ export interface MeasuredRow {
   readonly measured: Measured;
 }
 
-/** These change how well a set-up is measured, or the model of the machine, but not which set-up it is. */
-const NOT_THE_SETUP = /^(requests|duration|warmup|precision|runs|seed|profile|extrapolated|profile|costs\..*)$/;
+/** These change the model of the machine, but not which set-up it is. */
+const OF_THE_MODEL = /^(profile|extrapolated|costs\..*)$/;
 
 export function setupOf({ series, config }: Point, leftOut: readonly string[] = []): string {
-  const settings = Object.entries(config).filter(([key]) => !NOT_THE_SETUP.test(key) && !leftOut.includes(key));
+  const settings = Object.entries(config).filter(
+    ([key]) => !OF_THE_MODEL.test(key) && !SAMPLING.includes(key) && !leftOut.includes(key),
+  );
   return JSON.stringify([series, settings]);
 }
 

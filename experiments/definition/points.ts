@@ -100,7 +100,7 @@ function documentsAt({ document }: Dotted): Partial<LoadWorkload> {
 
 /** Not for a point with a `url`, which has no emulated server. */
 export function workloadOf({ config }: Point): Workload {
-  const { benchmark, runs, seed, timeFor, profile, costs, traffic, log, ...settings } = nest(config);
+  const { benchmark, runs, seed, sharedWarmup, timeFor, profile, costs, traffic, log, ...settings } = nest(config);
   const special =
     benchmark === 'load'
       ? {
@@ -120,6 +120,12 @@ export function workloadOf({ config }: Point): Workload {
 export function costsAt({ config }: Point): Costs {
   const ofProfile = isBuiltInProfile(config.profile) && Object.fromEntries(changedCosts(profileAt({ config })));
   return { ...costsOf(PAPER_PROFILE), ...ofProfile, ...(nest(config).costs as Partial<Costs> | undefined) };
+}
+
+/** A point's runs are made in `jobs` simulations, of so many `windows` each. */
+export function layoutOf({ config }: Point): { jobs: number; windows: number } {
+  const runs = Number(config.runs);
+  return config.sharedWarmup ? { jobs: 1, windows: runs } : { jobs: runs, windows: 1 };
 }
 
 /** Every point uses the same seeds, so the difference between two points is not a difference in luck. */

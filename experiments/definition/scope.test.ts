@@ -64,3 +64,9 @@ it('marks just the points that use lwCs when a profile says that their costs are
   expect(warningsOf(result).join()).toContain('are an extrapolation');
   expect(configsOf('server: nginx-lwc')[0]).not.toHaveProperty('extrapolated');
 });
+
+it('shares no warm-up in an open loop, and says so', () => {
+  const experiment = experimentOf('sharedWarmup: true\nrate: 1000');
+  expect(expand(experiment)[0].config).not.toHaveProperty('sharedWarmup');
+  expect(idleSettings(experiment).join()).toContain('sharedWarmup needs simulated load without a rate or a log');
+});

@@ -5,7 +5,10 @@ import type { Dotted } from './config.js';
 export type Source = 'simulated' | 'measured';
 
 /** Settings that are off unless they are given. The first four decide the scope of others. */
-export const SWITCHES = ['url', 'live', 'rate', 'traffic', 'extrapolated'];
+export const SWITCHES = ['url', 'live', 'rate', 'traffic', 'extrapolated', 'sharedWarmup'];
+
+/** Settings that say how well a point is measured, and not which point it is. */
+export const SAMPLING = ['requests', 'duration', 'warmup', 'sharedWarmup', 'precision', 'runs', 'seed'];
 
 export const sourceOf = ({ url, live }: Dotted): Source => (url !== undefined || live ? 'measured' : 'simulated');
 
@@ -23,6 +26,12 @@ const SCOPES: readonly { keys: RegExp; needs: string; holds(config: Dotted): boo
     holds: ({ url, protocol }) => url === undefined && protocol === 'https',
   },
   { keys: /^(generators|documents|precision)$/, needs: 'simulated load', holds: (it) => sourceOf(it) === 'simulated' },
+  {
+    // An open loop's backlog would pass from one window to the next.
+    keys: /^sharedWarmup$/,
+    needs: 'simulated load without a rate or a log',
+    holds: (it) => sourceOf(it) === 'simulated' && typeof it.rate !== 'number' && !hasLog(it),
+  },
   { keys: /^(frontWorkers|app\..*)$/, needs: 'server php', holds: (it) => builtInServer(it.server)?.program === 'php' },
   { keys: /^(method|timeout|driver)$/, needs: 'url or live', holds: (it) => sourceOf(it) === 'measured' },
   {

@@ -130,6 +130,7 @@ const TABLE = {
   requests: load(orAuto(count(1, 1e9)), 'auto', 'responses to measure in a run'),
   duration: load(orAuto(whole('ns', MICROSECOND, HOUR)), 'auto', 'time to measure in a run'),
   warmup: load(orAuto(whole('ns', 0, HOUR)), 'auto', 'time to discard first'),
+  sharedWarmup: load(BOOLEAN, false, "a point's runs are successive windows of one simulation, warmed up once"),
   precision: load(quantity('ratio', 0.0001, 0.5), 0.02, "where auto stops: the half-width of a run's 95% interval"),
   timeFor: load(orAuto(count(1, 1e9)), 'auto', 'also report the time that this many requests take'),
   between: settingFor('switch')(oneOf(SWITCH_KINDS), 'lwc', 'what is switched between'),

@@ -37,6 +37,7 @@ it.each([
   [{ sessionLengths: { kind: 'geometric', mean: -1 } }, 'mean must be from 1'],
   [{ documentSizes: null }, 'not a distribution'],
   [{ clients: 1e9 }, 'clients must be from 1'],
+  [{ windows: 1e9 }, 'not a run of lwclab'],
   [{ machine: { cores: { many: true } } }, 'not a run of lwclab'],
 ])('refuses the settings %j', (change, message) => {
   expect(() => readOrder(sent({ ...job, workload: { ...job.workload, ...change } }), 'one')).toThrow(message);

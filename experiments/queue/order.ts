@@ -73,6 +73,7 @@ const JOB = z.object({
       documentSizes: z.unknown().optional(),
       trace: TRACE.optional(),
       dynamicShare: z.number().min(0).max(1).optional(),
+      windows: z.int().min(1).max(SETTINGS.runs!.type.range![1]).optional(),
       app: z.record(z.string(), z.unknown()).optional(),
     })
     .catchall(z.union([VALUE, z.record(z.string(), VALUE)])),
@@ -93,7 +94,7 @@ export function readOrder(data: unknown, model: string): Job {
   const order = parse(ORDER, data);
   if (order.model !== model) throw new InputError(`it is for another model version than this worker's, ${model}.`);
   const job = parse(JOB, order.job);
-  const { sessionLengths, documentSizes, trace, dynamicShare, app = {}, ...settings } = job.workload;
+  const { sessionLengths, documentSizes, trace, dynamicShare, windows, app = {}, ...settings } = job.workload;
   const [drawn, fixed] = [true, false].map((is) =>
     Object.entries(app).filter(([, it]) => (typeof it === 'object') === is),
   );
@@ -101,6 +102,7 @@ export function readOrder(data: unknown, model: string): Job {
   const workload = {
     ...settings,
     ...(trace && { trace }),
+    ...(windows && { windows }),
     ...(dynamicShare !== undefined && { dynamicShare }),
     ...(job.workload.app && { app: Object.fromEntries([...fixed!, ...times]) }),
     ...(sessionLengths !== undefined && { sessionLengths: checkDistribution(sessionLengths, SESSION_LENGTHS) }),

@@ -1,17 +1,15 @@
 /** Finds the point that a ratio is taken to. It matches in every setting but those that tell the two series apart. */
-import { SWITCHES, unmetNeed } from '../definition/scope.js';
+import { SAMPLING, SWITCHES, unmetNeed } from '../definition/scope.js';
 import { pointOf, type PointResult, type Result } from './result.js';
 import { groupBy } from './group-by.js';
 import { ownSettings, plans, seriesByPoint, type PlannedPoint, type Series } from './series.js';
 
 /** What is being compared, as opposed to the load and the machine on which it is. */
 const TREATMENT = /^(server|url|live|isolation|resetEvery|prewarm|monitor|keyIsolation|keyScope|between|costs\..*)$/;
-/** How well a point is measured, and not which point it is. */
-const EFFORT = /^(requests|duration|warmup|precision|runs|seed|extrapolated)$/;
 const IMPLYING = ['server', 'profile'];
 
 export const isTreatment = (key: string): boolean => TREATMENT.test(key);
-export const isEffort = (key: string): boolean => EFFORT.test(key);
+export const isEffort = (key: string): boolean => SAMPLING.includes(key) || key === 'extrapolated';
 
 export interface Contrast {
   /** The keys that the baseline is named by: `series` by default, `result`, `source`, or settings as in `protocol=http`. */

@@ -85,7 +85,7 @@ function requestsToPrecision(workload: LoadWorkload, batch: number): number {
   return Math.min(needed, MAX_BATCHES * batch);
 }
 
-function effortOfLoad(workload: LoadWorkload, costs: Costs): number {
+function effortOfLoad(workload: LoadWorkload, costs: Costs, windows: number): number {
   const { clients, workers, sessionLength, document, think, machine, trace } = workload;
   const { requests = Infinity, duration = Infinity, warmup, rate = Infinity } = workload;
   const [request, session] = [workOfRequest(workload, costs), workOfSession(workload)];
@@ -99,7 +99,7 @@ function effortOfLoad(workload: LoadWorkload, costs: Costs): number {
     counted = trace ? 1.25 * affordable(LAP_REQUESTS, document) : requestsToPrecision(workload, batch);
 
   const opening = (clients + workers) * (request.us + session.us);
-  const running = (discarded + counted) * (request.us + session.us / sessionLength);
+  const running = (discarded + windows * counted) * (request.us + session.us / sessionLength);
   return (opening + running) * (1 + Math.min(2, clients / CLIENTS_TO_DOUBLE)) + 2 * workload.documents;
 }
 
@@ -110,6 +110,6 @@ function effortOfMicrobenchmark(workload: Microbenchmark): number {
   return calls * perCall * (call === 'open' ? pathDepth : 1);
 }
 
-export function effortOf(workload: Workload, costs: Costs): number {
-  return workload.benchmark ? effortOfMicrobenchmark(workload) : effortOfLoad(workload, costs);
+export function effortOf(workload: Workload, costs: Costs, windows: number): number {
+  return workload.benchmark ? effortOfMicrobenchmark(workload) : effortOfLoad(workload, costs, windows);
 }

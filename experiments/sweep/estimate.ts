@@ -1,7 +1,7 @@
 /** How long a sweep will take, worked out without running any of it. No result depends on this. */
 import { SECOND, Simulation } from '../../kernel-sim/engine/simulation.js';
 import { Resource, Task, type TaskBody } from '../../kernel-sim/engine/task.js';
-import { costsAt, isMeasured, type Point, workloadOf } from '../definition/points.js';
+import { costsAt, isMeasured, layoutOf, type Point, workloadOf } from '../definition/points.js';
 import { effortOf } from './effort.js';
 import { planOf } from './measure-point.js';
 
@@ -19,8 +19,8 @@ const PROBE_EVENTS_PER_MS = 12_000;
 const PROBE_MS = 150;
 
 /** Of real time if the point is measured, and otherwise of a warmed-up thread on the reference host. */
-export function secondsOfRun(point: Point): number {
-  if (!isMeasured(point)) return effortOf(workloadOf(point), costsAt(point)) / 1e6;
+export function secondsOfJob(point: Point): number {
+  if (!isMeasured(point)) return effortOf(workloadOf(point), costsAt(point), layoutOf(point).windows) / 1e6;
   const { warmup, duration, requests, rate = TYPICAL_REAL_THROUGHPUT } = planOf(point.config, '', 0);
   return warmup / SECOND + Math.min(duration / SECOND, requests / rate) + (point.config.live ? LIVE_START_SECONDS : 0);
 }
@@ -66,7 +66,7 @@ function hostSlowness(): number {
 /** Measured runs go one at a time, and simulated ones on `threads` cores. */
 export function estimateSeconds(points: readonly Point[], threads: number, slowness = hostSlowness()): number {
   const runsOf = (measured: boolean): [number, number][] =>
-    points.filter((it) => isMeasured(it) === measured).map((it) => [secondsOfRun(it), Number(it.config.runs)]);
+    points.filter((it) => isMeasured(it) === measured).map((it) => [secondsOfJob(it), layoutOf(it).jobs]);
   const simulating = fromCold(busiestShare(runsOf(false), threads));
   return busiestShare(runsOf(true), 1) + slowness * (COMMAND_SECONDS + simulating);
 }

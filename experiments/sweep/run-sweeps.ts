@@ -5,18 +5,18 @@ import { SimulationError } from '../../kernel-sim/engine/simulation.js';
 import { MeasurementError } from '../../loadgen/live/plan.js';
 import { InputError } from '../../input/input-error.js';
 import { axesOf, describePoint } from '../definition/axes.js';
-import { busiestShare, fromCold, secondsOfRun } from './estimate.js';
+import { busiestShare, fromCold, secondsOfJob } from './estimate.js';
 import { nest } from '../definition/config.js';
 import { declaredCostsAt } from '../definition/costs.js';
 import { storeExperiment, type Experiment } from '../definition/experiment.js';
 import { measuredFieldOf } from '../definition/measured-rows.js';
 import { profileAt } from '../definition/profiles.js';
 import { basisOf } from '../uncertainty/basis.js';
-import type { Run } from '../../testbed/workload.js';
+import { type Run, windowsOf } from '../../testbed/workload.js';
 import type { Job } from './pool-worker.js';
 import type { Runner, Setup } from './pool.js';
 import { sourceOfPoints, summarize, type MeasuredRun, type PointResult, type Result } from '../result/result.js';
-import { costsAt, expand, isMeasured, seedOfRun, workloadOf, type Point } from '../definition/points.js';
+import { costsAt, expand, isMeasured, layoutOf, seedOfRun, workloadOf, type Point } from '../definition/points.js';
 
 export interface Sweep {
   readonly experiment: Experiment;
@@ -40,8 +40,10 @@ interface Pending {
   readonly point: Point;
   /** Its experiment's place among the sweeps. */
   readonly sweep: number;
+  /** Of one job. */
   readonly effort: number;
-  readonly runs: Map<number, Run | MeasuredRun>;
+  /** By the index of the job that made them. */
+  readonly runs: Map<number, (Run | MeasuredRun)[]>;
   result?: PointResult;
   /** Why its first failed run failed. It is given no more. */
   failure?: string;
@@ -61,7 +63,7 @@ export class FailedPoints extends SimulationError {
   }
 }
 
-const runsAt = (point: Point): number => Number(point.config.runs);
+const jobCountAt = (point: Point): number => layoutOf(point).jobs;
 const seedAt = (point: Point, index: number): number => seedOfRun(Number(point.config.seed), index);
 
 /** Fails with an InputError on any point that makes no sense, so call it before starting anything. */
@@ -73,15 +75,18 @@ export function planSweep(experiment: Experiment): Sweep {
 }
 
 export function countRuns(sweeps: readonly Sweep[]): number {
-  return sweeps.flatMap((sweep) => sweep.points).reduce((total, point) => total + runsAt(point), 0);
+  return sweeps.flatMap((sweep) => sweep.points).reduce((total, point) => total + Number(point.config.runs), 0);
 }
 
-export const setupAt = (point: Point): Setup => ({ workload: workloadOf(point), costs: costsAt(point) });
+export function setupAt(point: Point): Setup {
+  const { windows } = layoutOf(point);
+  return { workload: { ...workloadOf(point), ...(windows > 1 && { windows }) }, costs: costsAt(point) };
+}
 
-/** The runs of a simulated point. */
+/** The simulations of a point. */
 export function jobsAt(point: Point): Job[] {
   const { workload, costs } = setupAt(point);
-  return Array.from({ length: runsAt(point) }, (_, index) => ({ workload, costs, seed: seedAt(point, index) }));
+  return Array.from({ length: jobCountAt(point) }, (_, index) => ({ workload, costs, seed: seedAt(point, index) }));
 }
 
 const isMissing = ({ result, runs }: Pending, index: number): boolean => !result && !runs.has(index);
@@ -89,24 +94,24 @@ const isMissing = ({ result, runs }: Pending, index: number): boolean => !result
 /** Within each turn the slowest go first, so that no long run is left to finish alone at the end. */
 function* slowestFirst(pending: readonly Pending[], turnOf: (entry: Pending) => number): Generator<[Pending, number]> {
   for (const entry of pending.toSorted((a, b) => turnOf(a) - turnOf(b) || b.effort - a.effort)) {
-    for (let index = 0; index < runsAt(entry.point); index++) if (isMissing(entry, index)) yield [entry, index];
+    for (let index = 0; index < jobCountAt(entry.point); index++) if (isMissing(entry, index)) yield [entry, index];
   }
 }
 
 /** Each round visits the points in a new order, so that a drift in the host's speed favours none of them. */
 function* interleaved(pending: readonly Pending[]): Generator<[Pending, number]> {
-  const rounds = Math.max(0, ...pending.map(({ point }) => runsAt(point)));
+  const rounds = Math.max(0, ...pending.map(({ point }) => jobCountAt(point)));
   for (let round = 0; round < rounds; round++) {
     const order = new Random(round, 'measured points').permutation(pending.length).map((index) => pending[index]!);
-    for (const entry of order) if (round < runsAt(entry.point)) yield [entry, round];
+    for (const entry of order) if (round < jobCountAt(entry.point)) yield [entry, round];
   }
 }
 
-function record(entry: Pending, index: number, run: Run | MeasuredRun): void {
+function record(entry: Pending, index: number, made: (Run | MeasuredRun)[]): void {
   const { point, runs } = entry;
-  if (runs.set(index, run).size < runsAt(point)) return;
+  if (runs.set(index, made).size < jobCountAt(point)) return;
   const inOrder = Array.from({ length: runs.size }, (_, i) => runs.get(i)!);
-  entry.result = summarize(point, inOrder);
+  entry.result = summarize(point, inOrder.flat());
   runs.clear();
 }
 
@@ -115,7 +120,7 @@ async function recallRuns(simulated: readonly Pending[], runner: Runner): Promis
     const jobs = runner.mayRecall?.(setupAt(entry.point)) === false ? [] : jobsAt(entry.point);
     for (const [index, job] of jobs.entries()) {
       const run = runner.recall!(job);
-      if (run) record(entry, index, run);
+      if (run) record(entry, index, windowsOf(run));
     }
     // Lets an interruption through.
     await setImmediate();
@@ -126,8 +131,9 @@ async function runOnce(runner: Runner, measurer: Measurer | undefined, entry: Pe
   const { point } = entry;
   const seed = seedAt(point, index);
   try {
-    const run = isMeasured(point) ? measurer!(point, seed) : runner.run(workloadOf(point), costsAt(point), seed);
-    record(entry, index, await run);
+    if (isMeasured(point)) return record(entry, index, [await measurer!(point, seed)]);
+    const { workload, costs } = setupAt(point);
+    record(entry, index, windowsOf(await runner.run(workload, costs, seed)));
   } catch (error) {
     if (!(error instanceof SimulationError || error instanceof MeasurementError)) throw error;
     entry.failure ??= error.message;
@@ -186,7 +192,7 @@ export async function runSweeps(
     points.map((point): Pending => ({
       point,
       sweep,
-      effort: secondsOfRun(point),
+      effort: secondsOfJob(point),
       runs: new Map(),
     })),
   );
@@ -196,21 +202,21 @@ export async function runSweeps(
   if (measured.length > 0 && !measurer) throw new InputError('url and live ask for real load. Use "lwclab run".');
 
   await recallRuns(simulated, runner);
-  const runsLeft = ({ point, runs, result }: Pending): number => (result ? 0 : runsAt(point) - runs.size);
-  const totalEffort = pending.reduce((total, entry) => total + entry.effort * runsLeft(entry), 0);
+  const jobsLeft = ({ point, runs, result }: Pending): number => (result ? 0 : jobCountAt(point) - runs.size);
+  const totalEffort = pending.reduce((total, entry) => total + entry.effort * jobsLeft(entry), 0);
   let runsDone = 0;
   let share = 0;
   const shareOfThread = (entries: readonly Pending[], threads: number): number =>
     busiestShare(
-      entries.map((entry) => [entry.effort, runsLeft(entry)]),
+      entries.map((entry) => [entry.effort, jobsLeft(entry)]),
       threads,
     );
   const measuring = shareOfThread(measured, 1);
   const expected = measuring + fromCold(shareOfThread(simulated, runner.size));
-  const totalRuns = pending.reduce((total, entry) => total + runsLeft(entry), 0);
+  const totalRuns = pending.reduce((total, entry) => total + jobsLeft(entry) * layoutOf(entry.point).windows, 0);
 
   const results: Result[] = [];
-  const left = bySweep.map((entries) => entries.reduce((total, entry) => total + runsLeft(entry), 0));
+  const left = bySweep.map((entries) => entries.reduce((total, entry) => total + jobsLeft(entry), 0));
   const finishIfDone = (sweep: number): void => {
     if (left[sweep]! > 0) return;
     results[sweep] = resultOf(sweeps[sweep]!, bySweep[sweep]!, hostOf(started, runner));
@@ -229,7 +235,8 @@ export async function runSweeps(
       effortDone += entry.effort;
       // Each lane has been busy since the start, so what any one has done tells the time.
       const reached = isMeasured(entry.point) ? effortDone : measuring + fromCold(effortDone);
-      share = ++runsDone === totalRuns ? 1 : Math.max(share, Math.min(reached / expected, 0.99));
+      runsDone += layoutOf(entry.point).windows;
+      share = runsDone === totalRuns ? 1 : Math.max(share, Math.min(reached / expected, 0.99));
       onProgress?.(runsDone, share);
       if (entry.result) tellSoFar(entry.sweep);
       left[entry.sweep]!--;

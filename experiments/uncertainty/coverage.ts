@@ -7,11 +7,11 @@ import type { Dotted } from '../definition/config.js';
 import type { Point } from '../definition/points.js';
 import { profileAt } from '../definition/profiles.js';
 import { settingAt } from '../definition/settings.js';
+import { SAMPLING } from '../definition/scope.js';
 import type { Coverage } from './evidence.js';
 
 /** These say how a server is measured, or are judged apart. */
-const NOT_THE_SYSTEM =
-  /^(benchmark|requests|duration|warmup|precision|runs|seed|timeFor|generators|rate|arrivals|log\..*|extrapolated|profile|costs\..*)$/;
+const NOT_THE_SYSTEM = /^(benchmark|timeFor|generators|rate|arrivals|log\..*|extrapolated|profile|costs\..*)$/;
 /** A mechanism's cost in one server says little of its cost in another, so the two are covered as a pair too. */
 const PAIRING = 'server and isolation';
 /** A number is covered up to this many times the largest that was measured, and down to this share of the smallest. */
@@ -23,7 +23,7 @@ export const programOf = (server: unknown): string =>
 
 function factsOf({ config }: Point): Dotted {
   const server = programOf(config.server);
-  const settings = Object.entries(config).filter(([key]) => !NOT_THE_SYSTEM.test(key));
+  const settings = Object.entries(config).filter(([key]) => !NOT_THE_SYSTEM.test(key) && !SAMPLING.includes(key));
   return { ...Object.fromEntries(settings), server, [PAIRING]: `${server} with isolation=${config.isolation}` };
 }
 

@@ -14,7 +14,7 @@ const SOURCES = {
   mixed: 'Simulated unless marked as measured',
 };
 /** Other notes, or the axes, say these. */
-const SAID_ELSEWHERE = ['benchmark', 'runs', 'extrapolated', 'live', 'calls', 'timeFor'];
+const SAID_ELSEWHERE = ['benchmark', 'runs', 'sharedWarmup', 'extrapolated', 'live', 'calls', 'timeFor'];
 /** A profile changes dozens. */
 const MAX_COSTS_NAMED = 3;
 
@@ -54,7 +54,9 @@ export function notesOn(chart: Chart, layout: Layout): string[] {
   const [source, otherSource] = new Set(points.map((point) => point.source));
   const [runs, otherRuns] = new Set(points.map(({ config }) => Number(config.runs)));
   const howMany = otherRuns === undefined ? counted(runs!, 'run') : 'the runs';
-  const repeats = howMany === '1 run' ? 'one run' : `${metric.pooled ? 'all requests' : 'mean'} of ${howMany}`;
+  const sharing = points.filter(({ config }) => config.sharedWarmup).length;
+  const warmUp = sharing === 0 ? '' : `, which ${sharing < points.length ? 'at some points ' : ''}share a warm-up`;
+  const repeats = howMany === '1 run' ? 'one run' : `${metric.pooled ? 'all requests' : 'mean'} of ${howMany}${warmUp}`;
   const held = settingsHeld(samples, chart, layout);
   const hasManyCosts = held.filter(([key]) => isCost(key)).length > MAX_COSTS_NAMED;
   const named = held

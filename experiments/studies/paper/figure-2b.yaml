@@ -7,6 +7,7 @@ clients: 128
 generators: 1
 document: 45 B
 sessionLength: [1, 4, 16, 64, 256, 1024, 4096, inf]
+sharedWarmup: true
 series:
   threads: { server: apache-threads }
   prefork: { server: apache-prefork }

@@ -7,6 +7,7 @@ workers: 10
 clients: 300
 document: 45 B
 sessionLength: [1, 4, 16, 64, 128, 256, inf]
+sharedWarmup: true
 series:
   nginx: { server: nginx }
   lwc-event: { server: nginx-lwc }
