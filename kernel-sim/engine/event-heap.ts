@@ -6,15 +6,12 @@
  */
 export class EventHeap<Actor> {
   size = 0;
+  /** The time of the first event, or Infinity. */
+  nextTime = Infinity;
   private times = new Float64Array(64);
   private sequences = new Float64Array(64);
   private readonly actors: (Actor | undefined)[] = [];
   private pushed = 0;
-
-  /** The time of the first event, or Infinity. */
-  get nextTime(): number {
-    return this.size === 0 ? Infinity : this.times[0]!;
-  }
 
   push(time: number, actor: Actor): void {
     if (this.size === this.times.length) this.grow();
@@ -45,6 +42,7 @@ export class EventHeap<Actor> {
     const last = --this.size;
     const actor = actors[last]!;
     actors[last] = undefined;
+    if (last === 0) this.nextTime = Infinity;
     if (index === last) return;
     // The last event is usually late, so it is cheaper to move the hole to a leaf and let that event rise from there.
     for (let child = 2 * index + 1; child < last; child = 2 * index + 1) {
@@ -75,6 +73,7 @@ export class EventHeap<Actor> {
     times[index] = time;
     sequences[index] = sequence;
     actors[index] = actor;
+    this.nextTime = times[0]!;
   }
 
   private grow(): void {

@@ -5,6 +5,11 @@ export interface Actor {
   wake(): void;
 }
 
+/** V8 boxes a time past two seconds whenever a call passes it, so the queue reads and sets the time in place. */
+export interface Clock {
+  now: number;
+}
+
 /** Enough for the cores, the link and the load generator of most machines. */
 const MOST_SORTED = 48;
 
@@ -25,6 +30,8 @@ export class EventQueue {
   private readonly actors = new Array<Actor | undefined>(MOST_SORTED).fill(undefined);
   private readonly later = new EventHeap<Actor>();
 
+  constructor(private readonly clock: Clock) {}
+
   get size(): number {
     return this.sorted + this.later.size;
   }
@@ -34,10 +41,11 @@ export class EventQueue {
     return this.sorted > 0 ? this.times[this.sorted - 1]! : this.later.nextTime;
   }
 
-  push(time: number, actor: Actor): void {
+  push(delay: number, actor: Actor): void {
     const { times, slots, later } = this;
     if (this.sorted === MOST_SORTED) later.pushFirst(times[0]!, this.removeAt(0));
-    if (later.size > 0 && time >= later.nextTime) return later.push(time, actor);
+    const time = this.clock.now + delay;
+    if (time >= later.nextTime) return later.push(time, actor);
     let index = this.sorted++;
     const slot = slots[index]!;
     for (; index > 0 && times[index - 1]! <= time; index--) {
@@ -49,9 +57,13 @@ export class EventQueue {
     this.actors[slot] = actor;
   }
 
-  /** Removes the first event. The queue must not be empty. */
-  pop(): Actor {
-    return this.sorted > 0 ? this.vacate(this.slots[--this.sorted]!) : this.later.pop();
+  /** Moves the clock to the first event and removes that, or stops it at `until`. The queue must not be empty. */
+  pop(until: number): Actor | undefined {
+    if (this.sorted === 0) this.bringForward();
+    const time = this.times[this.sorted - 1]!;
+    if (time > until) return void (this.clock.now = until);
+    this.clock.now = time;
+    return this.vacate(this.slots[--this.sorted]!);
   }
 
   /** Removes an actor's event, if it has one. */
@@ -60,6 +72,13 @@ export class EventQueue {
       if (this.actors[this.slots[index]!] === actor) return void this.removeAt(index);
     }
     this.later.remove(actor);
+  }
+
+  /** Moves the heap's first event to the array, which is empty. */
+  private bringForward(): void {
+    this.times[0] = this.later.nextTime;
+    this.actors[this.slots[0]!] = this.later.pop();
+    this.sorted = 1;
   }
 
   private removeAt(index: number): Actor {

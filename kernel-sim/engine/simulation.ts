@@ -18,7 +18,7 @@ export class Simulation {
   now: Nanoseconds = 0;
   /** How many events have run. */
   events = 0;
-  private readonly queue = new EventQueue();
+  private readonly queue = new EventQueue(this);
   private readonly hash = new Int32Array(2);
   private stopped = false;
 
@@ -32,7 +32,7 @@ export class Simulation {
   /** Wakes `actor` after `delay`, which is rounded to a whole nanosecond. */
   after(delay: Nanoseconds, actor: Actor): void {
     if (!(delay >= 0)) throw new SimulationError(`a delay must be zero or more, not ${delay} ns`);
-    this.queue.push(this.now + Math.floor(delay + 0.5), actor);
+    this.queue.push(Math.floor(delay + 0.5), actor);
   }
 
   cancel(actor: Actor): void {
@@ -54,16 +54,12 @@ export class Simulation {
     const { queue, hash } = this;
     this.stopped = false;
     while (queue.size > 0 && !this.stopped) {
-      const time = queue.nextTime;
-      if (time > until) {
-        this.now = until;
-        return;
-      }
-      this.now = time;
+      const actor = queue.pop(until);
+      if (actor === undefined) return;
       this.events++;
-      hash[0] = Math.imul(hash[0]! ^ time, 0x01000193);
+      hash[0] = Math.imul(hash[0]! ^ this.now, 0x01000193);
       hash[1] = Math.imul(hash[1]! + (hash[0] >>> 15), 0x9e3779b1);
-      queue.pop().wake();
+      actor.wake();
     }
   }
 
