@@ -4,14 +4,17 @@ import { PAGE_BYTES } from './physical-memory.js';
 /** With more, they are merged into one, which bounds a search and lets go of the arrays that they name. */
 const MOST_LAYERS = 8;
 
-/** One write to a frame: its offsets from `start` up to `end` hold `bytes`, from index `from` on. It never changes. */
+const NO_BYTES = new Uint8Array(0);
+
+/** One write to a frame: its offsets from `start` up to `end` hold `bytes`, from index `from` on. */
 class Layer {
   constructor(
-    readonly start: number,
-    readonly end: number,
-    readonly bytes: Uint8Array,
-    readonly from: number,
-    readonly below: Layer | undefined,
+    public start: number,
+    public end: number,
+    public bytes: Uint8Array,
+    public from: number,
+    /** It never changes, so frames may share it. */
+    public below: Layer | undefined,
   ) {}
 
   /** Where in `bytes` an offset of the frame is. */
@@ -40,27 +43,32 @@ function paint(layer: Layer | undefined, start: number, end: number, target: Uin
 /**
  * The bytes of a frame, as the writes that still show, newest on top. The rest reads as zeros. It refers to the arrays
  * that were written, so a request can pass through memory, and a frame be copied, without the host's moving a byte.
+ * It is its own top layer, which is the one that nearly every access wants.
  */
-export class Contents {
+export class Contents extends Layer {
   /** For the page table that remembers it: its page, and the next that it remembers. */
   page = 0;
   next: Contents | undefined = undefined;
 
-  constructor(private top: Layer | undefined = undefined) {}
+  static empty(): Contents {
+    return new Contents(0, 0, NO_BYTES, 0, undefined);
+  }
 
   clone(): Contents {
-    return new Contents(this.top);
+    return new Contents(this.start, this.end, this.bytes, this.from, this.below);
   }
 
   /** Copies `length` bytes from offset `within` of the frame to `target` at `offset`. */
   read(within: number, length: number, target: Uint8Array, offset: number): void {
-    paint(this.top, within, within + length, target, offset);
+    paint(this, within, within + length, target, offset);
   }
 
   /** The write that put all of a range there, if one did. */
   writerOf(within: number, length: number): Layer | undefined {
     const end = within + length;
-    let layer = this.top;
+    if (this.start <= within && end <= this.end) return this;
+    if (within < this.end && this.start < end) return undefined;
+    let layer = this.below;
     while (layer !== undefined && (layer.end <= within || end <= layer.start)) layer = layer.below;
     return layer !== undefined && layer.start <= within && end <= layer.end ? layer : undefined;
   }
@@ -69,12 +77,24 @@ export class Contents {
   write(within: number, length: number, source: Uint8Array, offset: number): void {
     const last = this.writerOf(within, length);
     if (last?.bytes === source && last.indexOf(within) === offset) return;
-    this.top = new Layer(within, within + length, source, offset, uncovered(this.top, within, within + length));
-    let layers = 0;
-    for (let layer: Layer | undefined = this.top; layer !== undefined; layer = layer.below) layers++;
+    const end = within + length;
+    const stillShows = this.start < this.end && (this.start < within || end < this.end);
+    const below = uncovered(this.below, within, end);
+    this.below = stillShows ? new Layer(this.start, this.end, this.bytes, this.from, below) : below;
+    this.putOnTop(within, end, source, offset);
+    let layers = 1;
+    for (let layer = this.below; layer !== undefined; layer = layer.below) layers++;
     if (layers <= MOST_LAYERS) return;
     const merged = new Uint8Array(PAGE_BYTES);
     this.read(0, PAGE_BYTES, merged, 0);
-    this.top = new Layer(0, PAGE_BYTES, merged, 0, undefined);
+    this.putOnTop(0, PAGE_BYTES, merged, 0);
+    this.below = undefined;
+  }
+
+  private putOnTop(start: number, end: number, bytes: Uint8Array, from: number): void {
+    this.start = start;
+    this.end = end;
+    this.bytes = bytes;
+    this.from = from;
   }
 }

@@ -132,7 +132,7 @@ describe('page tables', () => {
       space.write(2 ** 31, 5, Buffer.from('bytes'), 0);
       expect(space['pages']['objects']['starts']).toEqual([0, 16, 16 + pages]);
       expect(space['pages'].objectAt(16)['contents'].keys()).toEqual([2 ** 31 / PAGE_BYTES]);
-      expect(space['pages'].contentsAt(2 ** 31 / PAGE_BYTES)['top'].bytes).toHaveLength(5);
+      expect(space['pages'].contentsAt(2 ** 31 / PAGE_BYTES).bytes).toHaveLength(5);
     }
     expect(physical.used).toBe(64 * pages);
   });

@@ -57,7 +57,7 @@ export class VmObject {
   /** The bytes of a frame that has one holder, to be written. */
   writableAt(page: number): Contents {
     let contents = this.contents.get(page);
-    if (!contents) this.contents.set(page, (contents = new Contents()));
+    if (!contents) this.contents.set(page, (contents = Contents.empty()));
     return contents;
   }
 
