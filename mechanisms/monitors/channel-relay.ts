@@ -22,7 +22,7 @@ import { type Channel, MAX_MESSAGE_BYTES, type Message } from '../patterns/helpe
 
 /** What a child is told in return for a question. A descriptor cannot travel in a switch, so it goes by a pipe. */
 interface Relayed {
-  readonly bytes: Buffer;
+  readonly bytes: Uint8Array;
   readonly hasDescriptor: boolean;
 }
 

@@ -12,6 +12,7 @@ import {
   type Stat,
   type Syscalls,
 } from '../../kernel-sim/kernel/api.js';
+import { decodeText, encodeText } from '../../protocols/bytes.js';
 import { Relay } from './channel-relay.js';
 import { checkedCalls, DIRECT_CALLS, type FileCalls } from './file-calls.js';
 import { type Channel, MAX_MESSAGE_BYTES, startHelper } from '../patterns/helper-process.js';
@@ -27,13 +28,14 @@ const MAX_PATH_LENGTH = MAX_TRANSFER_BYTES / 8;
 
 /** A message is one line of JSON, and then any data. */
 function frame(fields: unknown, data: Uint8Array = NO_DATA): Uint8Array[] {
-  return [Buffer.from(`${JSON.stringify(fields)}\n`), data];
+  return [encodeText(`${JSON.stringify(fields)}\n`), data];
 }
 
-function unframe(bytes: Buffer): { fields: unknown; data: Buffer } {
+function unframe(bytes: Uint8Array): { fields: unknown; data: Uint8Array } {
   const end = bytes.indexOf(0x0a);
   try {
-    return { fields: JSON.parse(bytes.toString('utf8', 0, end)), data: bytes.subarray(end + 1) };
+    const data = end + 1 === bytes.length ? NO_DATA : bytes.subarray(end + 1);
+    return { fields: JSON.parse(decodeText(bytes, 0, Math.max(0, end))), data };
   } catch {
     return { fields: 'EINVAL', data: bytes };
   }

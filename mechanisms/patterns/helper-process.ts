@@ -9,14 +9,17 @@ import {
   type Span,
   type Syscalls,
 } from '../../kernel-sim/kernel/api.js';
+import { concat, readUint, writeUint } from '../../protocols/bytes.js';
 
 const MAILBOX_BYTES = 256 * 1024;
 const LENGTH_BYTES = 4;
+const NO_LENGTH = new Uint8Array(LENGTH_BYTES);
 /** The most that one message can carry. */
 export const MAX_MESSAGE_BYTES = MAILBOX_BYTES - LENGTH_BYTES;
 
 export interface Message {
-  readonly bytes: Buffer;
+  /** Nobody may change them. */
+  readonly bytes: Uint8Array;
   readonly descriptor: Fd | undefined;
 }
 
@@ -29,8 +32,8 @@ export class Channel {
   ) {}
 
   *send(sys: Syscalls, parts: readonly Uint8Array[], descriptor?: Fd): Program {
-    const message = Buffer.concat([Buffer.allocUnsafe(LENGTH_BYTES), ...parts]);
-    message.writeUInt32LE(message.length - LENGTH_BYTES);
+    const message = concat([NO_LENGTH, ...parts]);
+    writeUint(message, 0, LENGTH_BYTES, message.length - LENGTH_BYTES);
     yield* sys.storeConstant(this.mailbox.address, message);
     yield* sys.sendmsg(this.fd, [{ address: this.mailbox.address, length: message.length }], descriptor);
   }
@@ -49,9 +52,10 @@ export class Channel {
       if (failed(part) || part.length === 0) return undefined;
       descriptor ??= part.descriptor;
       filled += part.length;
-      if (filled >= LENGTH_BYTES) length = must(yield* sys.load(this.mailbox.address, LENGTH_BYTES)).readUInt32LE();
+      if (filled >= LENGTH_BYTES)
+        length = readUint(must(yield* sys.view(this.mailbox.address, LENGTH_BYTES)), 0, LENGTH_BYTES);
     }
-    return { bytes: must(yield* sys.load(this.mailbox.address + LENGTH_BYTES, length)), descriptor };
+    return { bytes: must(yield* sys.view(this.mailbox.address + LENGTH_BYTES, length)), descriptor };
   }
 }
 

@@ -1,4 +1,5 @@
 import type { Program, Syscalls } from '../../kernel-sim/kernel/api.js';
+import { readUint, writeUint } from '../../protocols/bytes.js';
 import { type Channel, MAX_MESSAGE_BYTES, startHelper } from '../patterns/helper-process.js';
 import { carryOut, isOrder } from './session-keys.js';
 import { ODD_MESSAGES, type PrivateKey, REFUSED, type Signer, signWith, type Vault } from './signer.js';
@@ -7,16 +8,16 @@ import { ODD_MESSAGES, type PrivateKey, REFUSED, type Signer, signWith, type Vau
 const TASKS = ['sign', 'keep', 'cipher'] as const;
 const HEAD_BYTES = 4;
 
-function headOf(task: (typeof TASKS)[number], session = 0): Buffer {
-  const head = Buffer.of(TASKS.indexOf(task), 0, 0, 0);
-  head.writeUIntLE(session, 1, HEAD_BYTES - 1);
+function headOf(task: (typeof TASKS)[number], session = 0): Uint8Array {
+  const head = Uint8Array.of(TASKS.indexOf(task), 0, 0, 0);
+  writeUint(head, 1, HEAD_BYTES - 1, session);
   return head;
 }
 
-function* answer(sys: Syscalls, key: PrivateKey, message: Buffer): Program<Uint8Array> {
+function* answer(sys: Syscalls, key: PrivateKey, message: Uint8Array): Program<Uint8Array> {
   if (message.length < HEAD_BYTES) return REFUSED;
   const bytes = message.subarray(HEAD_BYTES);
-  const order = { task: TASKS[message[0]!], session: message.readUIntLE(1, HEAD_BYTES - 1), bytes };
+  const order = { task: TASKS[message[0]!], session: readUint(message, 1, HEAD_BYTES - 1), bytes };
   if (order.task === 'sign') return yield* signWith(sys, key, bytes);
   return isOrder(order) ? yield* carryOut(sys, key, order) : REFUSED;
 }
@@ -32,7 +33,8 @@ function* processVault(sys: Syscalls, key: PrivateKey): Program<Signer> {
     rootOnly: true,
     *sign(own, message) {
       if (message.length > MAX_MESSAGE_BYTES - HEAD_BYTES) return REFUSED;
-      return (yield* channel.ask(own, [headOf('sign'), message]))?.bytes ?? REFUSED;
+      const reply = yield* channel.ask(own, [headOf('sign'), message]);
+      return reply ? Buffer.from(reply.bytes) : REFUSED;
     },
     *order(own, { task, session, bytes }) {
       return (yield* channel.ask(own, [headOf(task, session), bytes]))?.bytes;
