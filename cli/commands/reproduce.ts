@@ -3,7 +3,7 @@ import type { Command } from 'commander';
 import { parseConfigurations } from '../../experiments/definition/configuration.js';
 import { storeExperiment } from '../../experiments/definition/experiment.js';
 import type { Result } from '../../experiments/result/result.js';
-import { protectionOf } from '../../attacks/protection.js';
+import { type Protection, protectionOf } from '../../attacks/protection.js';
 import { USUAL_CONFIGURATIONS } from '../../attacks/usual-configurations.js';
 import { scorecardOf } from '../../analysis/scorecard/scorecard.js';
 import { folderFor, prepareFolder, toJson } from '../../report/files/output.js';
@@ -15,7 +15,7 @@ import { carryOut, plan, type Plan } from '../../library/sweeps.js';
 import { inTerminal, type SweepFlags, withRunnerFlags, withSweepFlags } from '../sweep-flags.js';
 
 /** Draws each result while the next experiment is being simulated, and keeps the report up to date. */
-async function runInto(report: Report, planned: Plan): Promise<Result[]> {
+async function runInto(report: Report, planned: Plan, afterFirstFigure: () => void): Promise<Result[]> {
   const { onNote } = planned.options;
   let drawing = Promise.resolve();
   let drawn = 0;
@@ -28,6 +28,7 @@ async function runInto(report: Report, planned: Plan): Promise<Result[]> {
     onNote?.(
       `First figure: ${resolve(folder, 'figure.png')}\nThe rest are added to ${resolve(report.page)} as they are done.`,
     );
+    afterFirstFigure();
   };
   const onResult = (result: Result): void => {
     drawing = drawing.then(() => draw(result));
@@ -45,6 +46,14 @@ async function reproduce(names: readonly string[], flags: SweepFlags): Promise<v
   const folderOf = ({ name }: { name: string }): string => join(root, folderFor(name));
   // The report at the top of results/ is the paper's, and another study must not take its place.
   const home = study === 'paper' || flags.out !== undefined ? root : folderOf({ name: study });
+  // The attacks are tried on this thread, beside the later experiments.
+  const ended = new AbortController();
+  let attacks: Promise<Protection> | undefined;
+  const attack = (): void => {
+    attacks ??= configurations && protectionOf(configurations, () => ended.signal.throwIfAborted());
+    // A failure is thrown below.
+    attacks?.catch(() => {});
+  };
   const { report, results } = await inTerminal(flags, async (options) => {
     const planned = plan(experiments, options);
     for (const folder of [root, home, ...experiments.map(folderOf)]) prepareFolder(folder);
@@ -53,11 +62,15 @@ async function reproduce(names: readonly string[], flags: SweepFlags): Promise<v
       root,
       home,
     );
-    return { report, results: await runInto(report, planned) };
+    return { report, results: await runInto(report, planned, attack) };
+  }).catch((error) => {
+    ended.abort();
+    throw error;
   });
+  attack();
   const folders = results.map(({ experiment }) => folderOf(experiment));
   const scorecard = scorecardOf(results);
-  report.finish(scorecard, configurations && (await protectionOf(configurations)));
+  report.finish(scorecard, await attacks);
 
   const where = [
     `Report:  ${resolve(report.page)}`,

@@ -32,12 +32,10 @@ export interface MeasuredRow {
 /** These change the model of the machine, but not which set-up it is. */
 const OF_THE_MODEL = /^(profile|extrapolated|costs\..*)$/;
 
-export function setupOf({ series, config }: Point, leftOut: readonly string[] = []): string {
-  const settings = Object.entries(config).filter(
-    ([key]) => !OF_THE_MODEL.test(key) && !SAMPLING.includes(key) && !leftOut.includes(key),
-  );
-  return JSON.stringify([series, settings]);
-}
+const isOfSetup = (key: string): boolean => !OF_THE_MODEL.test(key) && !SAMPLING.includes(key);
+
+export const setupOf = ({ series, config }: Point): string =>
+  JSON.stringify([series, Object.entries(config).filter(([key]) => isOfSetup(key))]);
 
 /** Another profile is another account of the measured machine, so the settings that it supplies may differ. */
 function isAt(point: Point, row: MeasuredRow): boolean {
@@ -45,8 +43,9 @@ function isAt(point: Point, row: MeasuredRow): boolean {
     return false;
   const [own, other] = [profileAt(point), profileAt(row.point)];
   const supplied = own === other ? [] : ['workers', ...Object.keys({ ...own.settings, ...other.settings })];
-  const leftOut = supplied.filter((key) => !row.stated.includes(key));
-  return setupOf(point, leftOut) === setupOf(row.point, leftOut);
+  const keys = Object.keys(point.config).concat(Object.keys(row.point.config));
+  const mayDiffer = (key: string): boolean => !isOfSetup(key) || (supplied.includes(key) && !row.stated.includes(key));
+  return keys.every((key) => point.config[key] === row.point.config[key] || mayDiffer(key));
 }
 
 /** What was measured at a point's set-up. Costs and profiles tell points apart only if the rows name them. */

@@ -72,8 +72,9 @@ function withRows<P extends StudyPoint>(
   const identities = points.map((point) => setupOf(pointOf(point)));
   // A set-up that was run several times over, as with a cost for an axis, has no one value and is left out.
   const entries = setupsOf(name).flatMap((setup): [P, Measured[]][] => {
-    const index = identities.indexOf(setupOf(setup));
-    return index < 0 || index !== identities.lastIndexOf(setupOf(setup))
+    const identity = setupOf(setup);
+    const index = identities.indexOf(identity);
+    return index < 0 || index !== identities.lastIndexOf(identity)
       ? []
       : [[points[index]!, measuredAt(publishedRows(name), setup)]];
   });
