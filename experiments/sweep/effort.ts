@@ -47,7 +47,8 @@ function workOfRequest(workload: LoadWorkload, costs: Costs): Work {
   const sendsFiles = builtInServer(server)?.program === 'nginx';
   const isIsolated = isolationOf(workload) !== NONE;
   return total([
-    [true, 8, 5],
+    // Over HTTPS an event loop is never idle, so it takes no events to wake it.
+    [true, sendsFiles && protocol === 'https' ? 5 : 8, 5],
     [protocol === 'https', 0, 1.5],
     [isIsolated, 0, 1.2],
     // Cores and threads that have gone idle must be woken.

@@ -35,6 +35,7 @@ it.each([
   ['nginx', 'clients=20000'],
   ['nginx', 'document=1MiB'],
   ['nginx,clients=300,sessionLength=128', 'protocol=https'],
+  ['nginx,clients=300,sessionLength=256', 'protocol=https'],
   ['php', 'opcache=false'],
   ['nginx,rate=1000', 'precision=0.5%'],
 ])('expects %s to take much longer with %s', (base, change) => {

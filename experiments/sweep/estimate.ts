@@ -10,11 +10,12 @@ const LIVE_START_SECONDS = 2;
 
 // The reference host is a virtual machine on an AMD EPYC (Zen 5), under Node 20.
 const THREAD_START_SECONDS = 0.5;
-/** What a new thread loses while V8 compiles the simulator, and the work over which it loses most of that. */
-const COMPILING_SECONDS = 2;
-const COMPILING_WORK_SECONDS = 0.7;
+/** V8 compiles anew for each kind of run that a thread meets. It loses so much whenever its runs so far have doubled. */
+const COMPILING_SECONDS = 0.85;
+/** Runs that are shorter than this count in part. */
+const COMPILING_WORK_SECONDS = 0.6;
 /** Starting the command, and drawing its figure. */
-const COMMAND_SECONDS = 1.5;
+const COMMAND_SECONDS = 2;
 const PROBE_EVENTS_PER_MS = 12_000;
 const PROBE_MS = 150;
 
@@ -25,20 +26,30 @@ export function secondsOfJob(point: Point): number {
   return warmup / SECOND + Math.min(duration / SECOND, requests / rate) + (point.config.live ? LIVE_START_SECONDS : 0);
 }
 
-/** The time in which a new thread gets through so many seconds of runs. */
-export function fromCold(seconds: number): number {
+/** The time in which a new thread gets through so many seconds of work, in so many runs. */
+export function fromCold(seconds: number, runs: number): number {
   if (seconds === 0) return 0;
-  return THREAD_START_SECONDS + seconds + COMPILING_SECONDS * (1 - Math.exp(-seconds / COMPILING_WORK_SECONDS));
+  return (
+    THREAD_START_SECONDS + seconds + COMPILING_SECONDS * Math.log2(1 + Math.min(runs, seconds / COMPILING_WORK_SECONDS))
+  );
 }
 
+type Runs = readonly (readonly [seconds: number, count: number])[];
+
 /** The seconds of runs that fall to the busiest of `threads`. Each pair is a run's seconds and a count of such runs. */
-export function busiestShare(runs: readonly (readonly [seconds: number, count: number])[], threads: number): number {
+export function busiestShare(runs: Runs, threads: number): number {
   let [all, longest] = [0, 0];
   for (const [seconds, count] of runs) {
     all += seconds * count;
     longest = Math.max(longest, seconds * Math.ceil(count / threads));
   }
   return Math.max(longest, all / Math.max(1, threads));
+}
+
+/** The time that the busiest of `threads` new ones takes. */
+export function busiestFromCold(runs: Runs, threads: number): number {
+  const count = runs.reduce((sum, [, count]) => sum + count, 0);
+  return fromCold(busiestShare(runs, threads), Math.ceil(count / Math.max(1, threads)));
 }
 
 /** How many times as long as the reference host this one takes, just now, over a small queueing model. */
@@ -67,6 +78,5 @@ function hostSlowness(): number {
 export function estimateSeconds(points: readonly Point[], threads: number, slowness = hostSlowness()): number {
   const runsOf = (measured: boolean): [number, number][] =>
     points.filter((it) => isMeasured(it) === measured).map((it) => [secondsOfJob(it), layoutOf(it).jobs]);
-  const simulating = fromCold(busiestShare(runsOf(false), threads));
-  return busiestShare(runsOf(true), 1) + slowness * (COMMAND_SECONDS + simulating);
+  return busiestShare(runsOf(true), 1) + slowness * (COMMAND_SECONDS + busiestFromCold(runsOf(false), threads));
 }

@@ -5,7 +5,7 @@ import { SimulationError } from '../../kernel-sim/engine/simulation.js';
 import { MeasurementError } from '../../loadgen/live/plan.js';
 import { InputError } from '../../input/input-error.js';
 import { axesOf, describePoint } from '../definition/axes.js';
-import { busiestShare, fromCold, secondsOfJob } from './estimate.js';
+import { busiestFromCold, busiestShare, fromCold, secondsOfJob } from './estimate.js';
 import { nest } from '../definition/config.js';
 import { declaredCostsAt } from '../definition/costs.js';
 import { storeExperiment, type Experiment } from '../definition/experiment.js';
@@ -206,13 +206,10 @@ export async function runSweeps(
   const totalEffort = pending.reduce((total, entry) => total + entry.effort * jobsLeft(entry), 0);
   let runsDone = 0;
   let share = 0;
-  const shareOfThread = (entries: readonly Pending[], threads: number): number =>
-    busiestShare(
-      entries.map((entry) => [entry.effort, jobsLeft(entry)]),
-      threads,
-    );
-  const measuring = shareOfThread(measured, 1);
-  const expected = measuring + fromCold(shareOfThread(simulated, runner.size));
+  let effortBegun = 0;
+  const workOf = (entries: readonly Pending[]): [number, number][] => entries.map((it) => [it.effort, jobsLeft(it)]);
+  const measuring = busiestShare(workOf(measured), 1);
+  const expected = measuring + busiestFromCold(workOf(simulated), runner.size);
   const totalRuns = pending.reduce((total, entry) => total + jobsLeft(entry) * layoutOf(entry.point).windows, 0);
 
   const results: Result[] = [];
@@ -229,12 +226,14 @@ export async function runSweeps(
 
   // The lanes share one queue. A lane that throws closes it, and so ends the others.
   const lane = async (queue: Generator<[Pending, number]>): Promise<void> => {
-    let effortDone = 0;
+    let [effortDone, jobsDone] = [0, 0];
     for (const [entry, index] of queue) {
+      if (!isMeasured(entry.point)) effortBegun += entry.effort;
       if (entry.failure === undefined) await runOnce(runner, measurer, entry, index);
       effortDone += entry.effort;
-      // Each lane has been busy since the start, so what any one has done tells the time.
-      const reached = isMeasured(entry.point) ? effortDone : measuring + fromCold(effortDone);
+      // Each lane has been busy since the start, so what any one has done tells the time, unless it met easy runs.
+      const credited = Math.min(effortDone, effortBegun / runner.size);
+      const reached = isMeasured(entry.point) ? effortDone : measuring + fromCold(credited, ++jobsDone);
       runsDone += layoutOf(entry.point).windows;
       share = runsDone === totalRuns ? 1 : Math.max(share, Math.min(reached / expected, 0.99));
       onProgress?.(runsDone, share);
