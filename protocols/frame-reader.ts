@@ -1,5 +1,5 @@
 /** Cuts a byte stream into frames whose header gives their length: TLS records and messages, and FastCGI records. */
-import { allocate, copyInto } from './bytes.js';
+import { allocate, copy, copyInto, view } from './bytes.js';
 
 export interface FrameFormat {
   readonly headerBytes: number;
@@ -15,7 +15,15 @@ export class FrameReader {
   private partial: Uint8Array | undefined = undefined;
   private filled = 0;
 
-  constructor(private readonly format: FrameFormat) {}
+  /** While `partial` is only a view of the array that its pieces came from: that array, and where the frame starts in it. */
+  private source: Uint8Array | undefined = undefined;
+  private sourceStart = 0;
+
+  /** If the arrays that it is given never change, the pieces of a frame need not be copied out of one. */
+  constructor(
+    private readonly format: FrameFormat,
+    private readonly takesConstants = false,
+  ) {}
 
   get midFrame(): boolean {
     return this.partial !== undefined;
@@ -34,17 +42,23 @@ export class FrameReader {
           at += needed;
           continue;
         }
-        this.partial = allocate(needed);
+        this.source = this.takesConstants && at + needed <= bytes.length ? bytes : undefined;
+        this.sourceStart = at;
+        this.partial = this.source ? view(bytes, at, at + needed) : allocate(needed);
         this.filled = 0;
+      } else if (this.source && (bytes !== this.source || at !== this.sourceStart + this.filled)) {
+        this.partial = copy(this.partial);
+        this.source = undefined;
       }
 
-      const partial = this.partial;
+      const partial: Uint8Array = this.partial;
       const count = Math.min(partial.length - this.filled, end - at);
-      copyInto(partial, this.filled, bytes, at, at + count);
+      if (!this.source) copyInto(partial, this.filled, bytes, at, at + count);
       this.filled += count;
       at += count;
       if (this.filled < partial.length) break;
 
+      this.source = undefined;
       const length = format.frameLength(partial, 0);
       if (length > partial.length) {
         this.partial = allocate(length);

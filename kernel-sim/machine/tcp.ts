@@ -67,7 +67,7 @@ export interface Path {
 /** Positions count payload bytes from the start. Invariant: acknowledged <= sent <= written, and consumed <= received. */
 export class TcpEndpoint {
   peer!: TcpEndpoint;
-  /** Made when first needed: most writes leave at once, as one segment. */
+  /** Made when first needed: most writes leave at once. */
   private unsent: Fifo<Uint8Array> | undefined = undefined;
   /** How much of the first of `unsent` has gone. */
   private unsentOffset = 0;
@@ -109,11 +109,17 @@ export class TcpEndpoint {
 
   /** Queues bytes, which must not change afterwards, and sends what the windows allow. */
   send(bytes: Uint8Array): void {
-    const leavesWhole = this.sent === this.written && bytes.length <= Math.min(this.window, this.path.segmentBytes);
-    this.written += bytes.length;
-    if (leavesWhole) return this.emit('data', bytes, 0, bytes.length);
-    (this.unsent ??= new Fifo()).push(bytes);
-    this.flush();
+    const { length } = bytes;
+    const leavesWhole = this.sent === this.written && length <= this.window;
+    this.written += length;
+    if (!leavesWhole) {
+      (this.unsent ??= new Fifo()).push(bytes);
+      return this.flush();
+    }
+    const { segmentBytes } = this.path;
+    let start = 0;
+    for (; length - start > segmentBytes; start += segmentBytes) this.emit('data', bytes, start, start + segmentBytes);
+    this.emit('data', bytes, start, length);
   }
 
   /** Whether taking `length` more bytes will make this end tell its peer of the room. */

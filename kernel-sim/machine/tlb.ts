@@ -11,14 +11,20 @@ export class TlbTags {
   /** Pairs of a TLB and its count of refills when the space last ran there. One flat array is few of the host's cache lines. */
   private pairs: (Tlb | number)[] = NO_PAIRS;
 
-  /** The count for a TLB, or 0 if the space has never run there. */
-  lastSeen(tlb: Tlb): number {
-    const at = this.indexOf(tlb);
+  /** Where a TLB's pair is, or is to go. */
+  placeOf(tlb: Tlb): number {
+    const { pairs } = this;
+    let at = 0;
+    while (at < pairs.length && pairs[at] !== tlb) at += 2;
+    return at;
+  }
+
+  /** The count at a place, or 0 if the space has never run there. */
+  lastSeen(at: number): number {
     return at < this.pairs.length ? (this.pairs[at + 1] as number) : 0;
   }
 
-  see(tlb: Tlb, refills: number): void {
-    const at = this.indexOf(tlb);
+  see(at: number, tlb: Tlb, refills: number): void {
     if (at < this.pairs.length) this.pairs[at + 1] = refills;
     else if (at === 0) this.pairs = [tlb, refills];
     else this.pairs.push(tlb, refills);
@@ -28,13 +34,6 @@ export class TlbTags {
     const { pairs } = this;
     for (let at = 0; at < pairs.length; at += 2) (pairs[at] as Tlb).giveUp(pairs[at + 1] as number);
     this.pairs = NO_PAIRS;
-  }
-
-  private indexOf(tlb: Tlb): number {
-    const { pairs } = this;
-    let at = 0;
-    while (at < pairs.length && pairs[at] !== tlb) at += 2;
-    return at;
   }
 }
 
@@ -54,12 +53,13 @@ export class Tlb {
 
   /** Makes an address space current, and returns whether its entries are still there. */
   enter(tags: TlbTags): boolean {
-    const lastSeen = tags.lastSeen(this);
+    const at = tags.placeOf(this);
+    const lastSeen = tags.lastSeen(at);
     const tagged = lastSeen > this.flushedAt;
     if (!tagged) this.issue();
     const warm = tagged && this.refills - lastSeen < this.warmSpaces;
     if (!warm) this.refills++;
-    tags.see(this, this.refills);
+    tags.see(at, this, this.refills);
     return warm;
   }
 

@@ -32,6 +32,7 @@ export class Script {
   private readonly sealed = new Memo((first: Uint8Array, second: Uint8Array | undefined) =>
     this.record(second ? [first, second] : [first], ContentType.applicationData),
   );
+  private readonly drafts = new Memo((flight: Flight) => this.message(flight, 0));
   private readonly alerts = new Memo((alert: Uint8Array) => this.record([alert], ContentType.alert));
   private readonly requests = new Memo((plaintext: Uint8Array) => {
     const records = [];
@@ -71,6 +72,13 @@ export class Script {
     const message = allocate(signs!);
     writeUint(message, 0, NONCE_BYTES, nonce);
     return message;
+  }
+
+  /** Whether a signature's checksum is the one that the holder of the key gives for a flight. */
+  verifies(flight: Flight, nonce: number, signature: number): boolean {
+    const message = this.drafts.of(flight);
+    writeUint(message, 0, NONCE_BYTES, nonce);
+    return (signature | 0) === checksum(message, this.publicKey);
   }
 
   /** One record of at most 16 KiB, with the parts as its content. */

@@ -5,7 +5,7 @@ import { WARNING } from './alert.js';
 import type { Flight, HandshakeTable } from './flights.js';
 import { ContentType, HEADER_BYTES, RECORD } from './record.js';
 import { NONCE, NONCE_BYTES, type Script, SIGNATURE } from './script.js';
-import { checksum, CHECKSUM_BYTES } from './stand-in-key.js';
+import { CHECKSUM_BYTES } from './stand-in-key.js';
 
 /** Takes plaintext, whose bytes are valid only during the call. */
 export type DataHandler = (bytes: Uint8Array, start: number, end: number) => void;
@@ -14,7 +14,7 @@ export class ScriptedClient {
   private readonly table: HandshakeTable;
   /** How many flights have been sent or received. */
   private passed = 0;
-  private readonly frames = new FrameReader(RECORD);
+  private readonly frames = new FrameReader(RECORD, true);
   private readonly onRecord: FrameHandler = (bytes, start, end) => this.accepts(bytes, start, end);
 
   constructor(
@@ -40,7 +40,7 @@ export class ScriptedClient {
     return this.script.encodeFlight(this.table.flights[this.passed++]!, this.resumes);
   }
 
-  /** Takes the server's bytes, split anywhere. Returns whether the connection is still sound, as it is after a goodbye. */
+  /** Takes the server's bytes, split anywhere, in arrays that never change. Returns whether the connection is still sound, as it is after a goodbye. */
   push(bytes: Uint8Array, start: number, end: number): boolean {
     return this.frames.push(bytes, start, end, this.onRecord);
   }
@@ -61,8 +61,8 @@ export class ScriptedClient {
     const flight = this.due ? undefined : this.table.flights[this.passed++];
     if (type !== ContentType.handshake || end - start !== flight?.bytes) return false;
     if (!flight.signs) return true;
-    const message = script.message(flight, readUint(bytes, start + NONCE, NONCE_BYTES));
-    return (readUint(bytes, start + SIGNATURE, CHECKSUM_BYTES) | 0) === checksum(message, script.publicKey);
+    const signature = readUint(bytes, start + SIGNATURE, CHECKSUM_BYTES);
+    return script.verifies(flight, readUint(bytes, start + NONCE, NONCE_BYTES), signature);
   }
 }
 

@@ -72,8 +72,13 @@ export class PlainConnection implements Connection {
   }
 }
 
+const NO_SPANS: readonly Span[] = [];
+
 /** What is left of `spans` after their first `count` bytes. */
-export function after(spans: readonly Span[], count: number): Span[] {
+export function after(spans: readonly Span[], count: number): readonly Span[] {
+  let all = 0;
+  for (const { length } of spans) all += length;
+  if (count >= all) return NO_SPANS;
   const rest: Span[] = [];
   for (const { address, length } of spans) {
     if (count < length) rest.push({ address: address + count, length: length - count });
